@@ -1,0 +1,35 @@
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: demo test lint zip benchmark screenshots clean
+
+demo: zip
+	$(BIN)/python scripts/demo.py
+
+test: lint zip
+	QT_QPA_PLATFORM=offscreen $(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/bandit --quiet --recursive astro_azimuth_plugin
+
+# The plugin repository wants: make zip ZIP_OPTIONS="--repository URL --email ADDRESS"
+zip: $(READY)
+	$(BIN)/python scripts/build_zip.py $(ZIP_OPTIONS)
+
+benchmark: zip
+	$(BIN)/python benchmarks/reduction.py
+	$(BIN)/python benchmarks/startup.py
+
+screenshots: zip
+	$(BIN)/python scripts/screenshots.py
+
+$(READY): pyproject.toml scripts/setup.sh
+	bash scripts/setup.sh
+	touch $@
+
+clean:
+	rm -rf .venv build demo dist *.egg-info

@@ -1,0 +1,11 @@
+"""Astro Azimuth: geodetic control management for QGIS. Programs import `.api`."""
+
+from __future__ import annotations
+
+__version__ = "0.1.0"
+
+
+def classFactory(iface: object) -> object:  # noqa: N802 - the name that QGIS calls
+    from .plugin import Plugin
+
+    return Plugin(iface)

@@ -1,0 +1,143 @@
+"""The error budget of the mean azimuth of every line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .angles import ARCSEC_PER_RAD
+from .deflection import Deflection, cot_zenith
+from .earth_rotation import ROTATION_RAD_PER_S
+from .ellipsoid import GRS80
+from .groups import group_sum
+from .instruments import Instrument
+from .pairing import Angles
+from .sightings import Sightings
+
+_ARCSEC_PER_M = ARCSEC_PER_RAD / GRS80.semi_major_m
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Standard deviations of the mean, in arcseconds, by cause."""
+
+    time: float
+    tilt: float
+    pointing: float
+    sky: float
+    """The pole's position, and the body's own."""
+    position_astronomic: float
+    position_geodetic: float
+    """Smaller, because an error in η largely cancels between Λ and the Laplace correction."""
+    random: float
+    """The part of the above that varies between sets, and that the scatter therefore shows."""
+
+    def total(self, geodetic: bool, scatter_arcsec: float | None = None) -> float:
+        """A scatter that is wider than predicted takes the place of the random part."""
+        position = self.position_geodetic if geodetic else self.position_astronomic
+        variance = self.time**2 + self.tilt**2 + self.pointing**2 + self.sky**2 + position**2
+        excess = max((scatter_arcsec or 0.0) ** 2 - self.random**2, 0.0)
+        return float((variance + excess) ** 0.5)
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    """By angle: how the azimuth answers to each cause of error."""
+
+    rate_arcsec_per_s: np.ndarray
+    secant: np.ndarray
+    tangent: np.ndarray
+    sigma_tilt_arcsec: np.ndarray
+
+
+def _geometry(angles: Angles, sightings: Sightings, instrument: Instrument) -> _Geometry:
+    altitude = np.radians(sightings.centre.altitude_deg[angles.pointing])
+    recorded = ~np.isnan(angles.tilt_arcsec[angles.pointing])
+    return _Geometry(
+        sightings.centre.azimuth_rate_arcsec_per_s[angles.pointing],
+        1 / np.cos(altitude),
+        np.tan(altitude),
+        np.where(recorded, instrument.tilt_arcsec, instrument.levelling_arcsec),
+    )
+
+
+def pointing_sigmas_arcsec(
+    angles: Angles, sightings: Sightings, instrument: Instrument
+) -> np.ndarray:
+    """The σ of each angle by itself (Husti 1966, equations 8 to 10)."""
+    geometry = _geometry(angles, sightings, instrument)
+    variance = (
+        (instrument.pointing_arcsec * geometry.secant) ** 2
+        + instrument.mark_arcsec**2
+        + (geometry.sigma_tilt_arcsec * geometry.tangent) ** 2
+        + (instrument.timing_s * geometry.rate_arcsec_per_s) ** 2
+    )
+    return np.asarray(np.sqrt(variance))
+
+
+def error_budgets(
+    angles: Angles,
+    sightings: Sightings,
+    weight: np.ndarray,
+    instrument: Instrument,
+    deflections: Sequence[Deflection],
+    sights_deg: Sequence[tuple[float, float | None]],
+) -> list[Budget]:
+    """`sights_deg` holds each line's azimuth, and the zenith angle to its mark."""
+    line, lines, rounds = angles.line, len(angles.lines), len(angles.round_line)
+    geometry, epochs = _geometry(angles, sightings, instrument), sightings.sky.epochs
+
+    def common(effect: np.ndarray) -> np.ndarray:
+        return group_sum(weight * effect, line, lines)
+
+    def variance_by_pointing(sigma: np.ndarray) -> np.ndarray:
+        return group_sum((weight * sigma) ** 2, line, lines)
+
+    def variance_by_group(sigma: np.ndarray, group: np.ndarray, owner: np.ndarray) -> np.ndarray:
+        return group_sum(group_sum(weight * sigma, group, len(owner)) ** 2, owner, lines)
+
+    timing = variance_by_pointing(instrument.timing_s * geometry.rate_arcsec_per_s)
+    tilt_effect = geometry.sigma_tilt_arcsec * geometry.tangent
+    tilt = variance_by_group(tilt_effect, angles.round, angles.round_line)
+    shared = angles.mark_readings > 0
+    on_mark = instrument.mark_arcsec / np.sqrt(np.maximum(angles.mark_readings, 1))
+    pointing = (
+        variance_by_pointing(instrument.pointing_arcsec * geometry.secant)
+        + variance_by_pointing(on_mark * ~shared)
+        + variance_by_group(on_mark * shared, angles.half, np.repeat(angles.round_line, 2))
+    )
+
+    # dA = sin a tan h dΦ + (tan φ − cos a tan h) cos φ dΛ (Husti 1966, equation 3)
+    body = np.radians(sightings.centre.azimuth_deg[angles.pointing])
+    latitude = np.radians([each.station.latitude_deg for each in angles.lines])
+    by_xi = common(np.sin(body) * geometry.tangent)
+    by_eta = np.tan(latitude) - common(np.cos(body) * geometry.tangent)
+    azimuth = np.radians([azimuth_deg for azimuth_deg, _ in sights_deg])
+    slope = np.array([cot_zenith(zenith_deg) for _, zenith_deg in sights_deg])
+    laplace_by_xi = -np.sin(azimuth) * slope
+    laplace_by_eta = np.cos(azimuth) * slope - np.tan(latitude)
+    sigma_xi, sigma_eta = np.array([(d.sigma_xi_arcsec, d.sigma_eta_arcsec) for d in deflections]).T
+    north, east = _ARCSEC_PER_M * np.array(
+        [(each.station.sigma_north_m or 0, each.station.sigma_east_m or 0) for each in angles.lines]
+    ).T  # fmt: skip
+    placing = (by_xi * north) ** 2 + (by_eta * east) ** 2
+    astronomic = placing + (by_xi * sigma_xi) ** 2 + (by_eta * sigma_eta) ** 2
+    geodetic = placing + ((by_xi + laplace_by_xi) * sigma_xi) ** 2
+    geodetic += ((by_eta + laplace_by_eta) * sigma_eta) ** 2
+
+    # An error in UT1 turns the Earth, as one in longitude does.
+    turn_arcsec_per_s = ROTATION_RAD_PER_S * ARCSEC_PER_RAD * np.cos(latitude) * by_eta
+    clock = (instrument.clock_s * common(geometry.rate_arcsec_per_s)) ** 2
+    clock += (common(epochs.sigma_dut1_s[angles.pointing]) * turn_arcsec_per_s) ** 2
+    own_sigma = np.array([r.body.sigma_arcsec for r in angles.pointings if r.body])
+    sky = common(own_sigma[angles.pointing] * geometry.secant) ** 2
+    # The pole moves the sky about the two equatorial axes. A turn about all three axes moves an
+    # azimuth by sec h, and the polar axis's share of that is `by_eta` cos φ.
+    by_pole = np.maximum(common(geometry.secant) ** 2 - (by_eta * np.cos(latitude)) ** 2, 0.0)
+    sky += common(epochs.sigma_pole_arcsec[angles.pointing]) ** 2 * by_pole
+
+    random = timing + tilt + pointing
+    variances = [timing + clock, tilt, pointing, sky, astronomic, geodetic, random]
+    return [Budget(*sigmas) for sigmas in np.sqrt(variances).T.tolist()]

@@ -1,0 +1,80 @@
+"""Stations and marks, and finding them by name."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ..messages import InputError, Place, tr
+
+
+class Kind(str, Enum):
+    CONTROL = "control"
+    ECCENTRIC = "eccentric"
+    AZIMUTH_MARK = "azimuth mark"
+
+
+@dataclass(frozen=True)
+class Station:
+    """Longitude is east of Greenwich, and height is ellipsoidal. None means unknown."""
+
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float | None = None
+    kind: Kind = Kind.CONTROL
+    sigma_north_m: float | None = None
+    sigma_east_m: float | None = None
+    sigma_up_m: float | None = None
+    xi_arcsec: float | None = None
+    eta_arcsec: float | None = None
+    laplace_arcsec: float | None = None
+    astro_latitude_deg: float | None = None
+    astro_longitude_deg: float | None = None
+    sigma_deflection_arcsec: float | None = None
+    place: Place | None = field(default=None, compare=False)
+
+    @property
+    def position_deg(self) -> tuple[float, float]:
+        return self.latitude_deg, self.longitude_deg
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in letter case or spacing are one name."""
+    return " ".join(name.casefold().split())
+
+
+class StationIndex:
+    def __init__(self, stations: Iterable[Station]) -> None:
+        self._by_key: dict[str, list[Station]] = {}
+        for station in stations:
+            namesakes = self._by_key.setdefault(name_key(station.name), [])
+            if station not in namesakes:
+                namesakes.append(station)
+
+    def find(self, name: str, place: Place | None = None) -> Station | None:
+        """Two stations may share a name, but then no observation can use it."""
+        namesakes = self._by_key.get(name_key(name), [])
+        if len(namesakes) > 1:
+            where = "; ".join(str(station.place) for station in namesakes[:3] if station.place)
+            raise InputError(
+                tr(
+                    "{count} different stations are named “{name}” ({where}). Rename all but one.",
+                    count=len(namesakes),
+                    name=name,
+                    where=where or tr("in the stations given"),
+                ),
+                place,
+            )
+        return namesakes[0] if namesakes else None
+
+    def require(self, name: str, place: Place | None = None) -> Station:
+        station = self.find(name, place)
+        if station is None:
+            cause = tr("The station “{name}” is not among the stations given.", name=name)
+            for key in difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.75):
+                cause += " " + tr("Did you mean “{name}”?", name=self._by_key[key][0].name)
+            raise InputError(cause, place)
+        return station

@@ -1,0 +1,84 @@
+"""What every layer says to the user: translated text, errors, notices and progress."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+_translate: Callable[[str], str] = str
+
+
+def set_translator(translate: Callable[[str], str]) -> None:
+    global _translate
+    _translate = translate
+
+
+def tr(text: str, **values: object) -> str:
+    """Translate `text`, then fill its {placeholders}, so that users' text is never a template."""
+    translated = _translate(text)
+    return translated.format(**values) if values else translated
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something stands in the user's input. Rows count from 1, as in a spreadsheet."""
+
+    source: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        parts = [self.source]
+        if self.row is not None:
+            parts.append(tr("row {row}", row=self.row))
+        if self.column is not None:
+            parts.append(tr("column “{column}”", column=self.column))
+        return ", ".join(part for part in parts if part)
+
+
+class InputError(Exception):
+    """Something that the user can put right: the cause, and where it is."""
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(f"{place}: {cause}" if place else cause)
+        self.cause = cause
+        self.place = place
+
+
+class CancelledError(Exception):
+    """Raised by a progress callback to stop a job."""
+
+
+Progress = Callable[[float], None]
+"""Told the fraction done. It may raise `CancelledError`."""
+
+
+def no_progress(fraction: float) -> None:
+    """The progress callback of a job that nobody watches."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    return lambda fraction: progress(start + (end - start) * fraction)
+
+
+class Severity(IntEnum):
+    NOTE = 0
+    WARNING = 1
+    DOUBT = 2
+    """The result is probably wrong, and is marked so wherever it is shown."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    code: str
+    text: str
+    severity: Severity = Severity.WARNING
+
+
+def list_rows(rows: list[int], most: int = 8) -> str:
+    shown = ", ".join(str(row) for row in sorted(set(rows))[:most])
+    left_out = len(set(rows)) - most
+    if left_out > 0:
+        return tr("rows {rows} and {count} more", rows=shown, count=left_out)
+    return tr("rows {rows}", rows=shown) if len(set(rows)) > 1 else tr("row {row}", row=shown)

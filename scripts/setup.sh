@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Installs whatever is missing on Debian or Ubuntu: QGIS from the system packages, then a venv.
+set -euo pipefail
+
+missing=()
+for package in qgis python3-qgis qgis-providers python3-venv python3-numpy python3-pyproj \
+    fonts-dejavu-core xvfb xauth; do
+    dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
+        missing+=("$package")
+done
+if ((${#missing[@]})); then
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
+fi
+
+/usr/bin/python3 -m venv --system-site-packages .venv
+# QGIS and GDAL were compiled against the system's numpy, so pip must not replace it.
+numpy=$(/usr/bin/python3 -c "import numpy; print(numpy.__version__)")
+.venv/bin/pip install --quiet --editable ".[dev]" "numpy==$numpy"
