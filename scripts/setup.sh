@@ -16,6 +16,8 @@ if ((${#missing[@]})); then
 fi
 
 /usr/bin/python3 -m venv --system-site-packages .venv
+# The system's pyproj looks for its database under the venv's own prefix.
+mkdir -p .venv/share && ln -sfn /usr/share/proj .venv/share/proj
 # QGIS and GDAL were compiled against the system's numpy, so pip must not replace it.
 numpy=$(/usr/bin/python3 -c "import numpy; print(numpy.__version__)")
 .venv/bin/pip install --quiet --editable ".[dev]" "numpy==$numpy"

@@ -103,7 +103,9 @@ def find_body(name: str) -> Body:
         return stars[0]
     if stars:
         numbers = ", ".join(f"HIP {body.star.hip}" for body in stars if body.star)
-        raise InputError(tr("“{name}” names several stars: {hip}. Give one.", name=name, hip=numbers))
+        raise InputError(
+            tr("“{name}” names several stars: {hip}. Give one.", name=name, hip=numbers)
+        )
     cause = tr(
         "“{name}” is not a known body. Give Sun, Moon, Venus, Mars, Jupiter, Saturn, or a star to "
         "magnitude 6 by its name or as “HIP 11767”.",

@@ -34,6 +34,8 @@ class Datum:
     geographic_crs: str
     is_projected: bool
     counts_from_greenwich: bool
+    unit_m: float
+    """Of a projected CRS's coordinates."""
 
     def __str__(self) -> str:
         return tr("{datum}, ellipsoid {ellipsoid}", datum=self.name, ellipsoid=self.ellipsoid.name)
@@ -89,6 +91,7 @@ def datum_of(crs: str | None = None) -> Datum:
         geographic_crs=geographic.to_wkt(),
         is_projected=_horizontal_crs(text).is_projected,
         counts_from_greenwich=geographic.prime_meridian.longitude == 0,
+        unit_m=_horizontal_crs(text).axis_info[0].unit_conversion_factor,
     )
 
 
@@ -174,7 +177,9 @@ def _transformer(datum: Datum, grid: Any, latitude_deg: Any, longitude_deg: Any)
             found = TransformerGroup(geographic, grid, area_of_interest=area).transformers
             if found:
                 return found[0]
-    raise InputError(tr("No way is known from {datum} to {grid}.", datum=datum.name, grid=grid.name))
+    raise InputError(
+        tr("No way is known from {datum} to {grid}.", datum=datum.name, grid=grid.name)
+    )
 
 
 def _outside_area(grid: Any, latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> np.ndarray:

@@ -97,7 +97,9 @@ def _sightings(
     count = len(evidence.readings)
     stations = [station for station, _ in trials for _ in range(count)]
     shift_s = np.repeat([3600.0 * hours for _, hours in trials], count)
-    sky = sky_of(evidence.readings * len(trials), stations, ellipsoid, options, time_shift_s=shift_s)
+    sky = sky_of(
+        evidence.readings * len(trials), stations, ellipsoid, options, time_shift_s=shift_s
+    )
     plumb_lines = [evidence.deflection.plumb_line_deg(station) for station, _ in trials]
     latitude, longitude = np.repeat(plumb_lines, count, axis=0).T
     return sight(sky, latitude, longitude, np.tile(evidence.tilt_arcsec, len(trials)))

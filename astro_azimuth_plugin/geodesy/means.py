@@ -51,7 +51,9 @@ def average(angles: Angles, azimuth_deg: np.ndarray, weight: np.ndarray) -> Mean
     offset = difference_arcsec(azimuth_deg, origin_deg[line])
     mean = group_sum(weight * offset, line, lines)
     face = 2 * line + angles.face
-    face_mean = ratio(group_sum(weight * offset, face, 2 * lines), group_sum(weight, face, 2 * lines))
+    face_mean = ratio(
+        group_sum(weight * offset, face, 2 * lines), group_sum(weight, face, 2 * lines)
+    )
     residual = offset - np.where(np.isnan(face_mean[face]), mean[line], face_mean[face])
 
     used_residual = np.where(angles.used, residual, np.nan)

@@ -39,10 +39,9 @@ class Places:
     semi_diameter_deg: np.ndarray
     sidereal_time_deg: np.ndarray
 
-    @property
-    def hour_angle_and_declination_deg(self) -> tuple[np.ndarray, np.ndarray]:
+    def hour_angle_and_declination_deg(self, chosen: Any) -> tuple[np.ndarray, np.ndarray]:
         """Topocentric. The hour angle counts west from Greenwich."""
-        return azimuth_and_altitude_deg(self.direction * [[1], [-1], [1]])
+        return azimuth_and_altitude_deg(self.direction[:, chosen] * [[1], [-1], [1]])
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,121 @@
+"""The `astro-azimuth` command: files in, and a table, JSON or a report out."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from . import __version__
+from .formats.angle_text import AngleStyle
+from .formats.output import write_text
+from .formats.rendering import to_html, to_text
+from .formats.tables import read_table
+from .geodesy.datum import datum_of
+from .jobs import all_jobs
+from .jobs.files import read_earth_orientation, read_survey, run_tables
+from .jobs.job import Job
+from .jobs.options import Takes
+from .messages import InputError, Place, tr
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help=job.layout.title + " (CSV, XLSX, ODS)")
+    add("--stations", type=Path, action="append", default=[], metavar="FILE")
+    add("--crs", help=tr("The stations' CRS. The default is geographic, on GRS80"))
+    add("--report", type=Path, metavar="FILE.html", help=tr("Write a report of every step"))
+    add("--json", action="store_true", help=tr("Print one JSON object"))
+    styles = [style.value for style in AngleStyle]
+    add("--show", choices=styles, default=styles[0], help=tr("How angles are shown"))
+    add("--encoding", help=tr("Of a CSV file that is not in Unicode, such as cp1250"))
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADER=NAME",
+        help=tr("Take the column with this header for the one of that name"),
+    )
+    add("--iers", type=Path, metavar="FILE", help=tr("A newer finals2000A or C04 table"))
+    for option in job.options:
+        flag = "--" + option.key.replace("_", "-")
+        text = ". ".join(filter(None, (option.label, option.help))).replace("%", "%%")
+        if option.takes is Takes.FLAG:
+            add(flag, action="store_true", help=text)
+        elif option.takes is Takes.CHOICE:
+            add(flag, choices=list(option.choices), help=text)
+        else:
+            add(flag, metavar=option.takes.name, help=text)
+    if all(option.key != "grid" for option in job.options):
+        add("--grid", help=argparse.SUPPRESS)
+
+
+def _parser(jobs: dict[str, Job]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="astro-azimuth", description=tr("Geodetic control computations."), allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="job", required=True, metavar="JOB")
+    for key, job in jobs.items():
+        command = commands.add_parser(
+            key, help=job.title, description=job.description, allow_abbrev=False
+        )
+        _add_job(command, job)
+    return parser
+
+
+def _with_negative_values(arguments: Sequence[str]) -> list[str]:
+    """argparse takes the -05:00 of `--zone -05:00` for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if re.match(r"-[\d.]", argument) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _run(job: Job, args: argparse.Namespace) -> str:
+    if not all("=" in pair for pair in args.column):
+        raise InputError(tr("--column takes HEADER=NAME."))
+    columns = dict(pair.rsplit("=", 1) for pair in args.column)
+    if args.report and args.report.resolve() in map(Path.resolve, args.files + args.stations):
+        raise InputError(tr("The report would overwrite this input."), Place(str(args.report)))
+    settings, style = vars(args), AngleStyle(args.show)
+    survey = read_survey(args.stations, datum_of(args.crs), settings, args.encoding, columns)
+    earth = read_earth_orientation(args.iers) if args.iers else None
+    tables = [read_table(path, job.layout, args.encoding, columns) for path in args.files]
+    outcome = run_tables(job, tables, replace(survey, earth=earth, style=style), settings)
+    if args.report:
+        write_text(args.report, to_html(outcome.report(), style))
+    if args.json:
+        return json.dumps(outcome.to_json(), indent=2, allow_nan=False)
+    return to_text(outcome.digest(), style)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old console has no σ
+    jobs = all_jobs()
+    given = sys.argv[1:] if arguments is None else arguments
+    args = _parser(jobs).parse_args(_with_negative_values(given))
+    try:
+        print(_run(jobs[args.job], args), flush=True)
+    except InputError as error:
+        print(f"astro-azimuth: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

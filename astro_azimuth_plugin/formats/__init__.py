@@ -1,0 +1,1 @@
+"""Files in, typed records out; reports. No Qt and no QGIS."""

@@ -1,0 +1,119 @@
+"""Just enough SVG for the reports' figures: the subset that both browsers and Qt draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from html import escape
+
+Point = tuple[float, float]
+
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+INK, GREY, PALE = "#1b1f23", "#6e7781", "#e4e8ec"
+WHITE = "#ffffff"
+
+
+def towards(start: Point, azimuth_deg: float, length: float) -> Point:
+    """North is up."""
+    azimuth = math.radians(azimuth_deg)
+    return start[0] + length * math.sin(azimuth), start[1] - length * math.cos(azimuth)
+
+
+def _pairs(points: Sequence[Point]) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+
+
+class Canvas:
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._parts = [f'<rect width="{width}" height="{height}" fill="{WHITE}"/>']
+
+    def line(
+        self, points: Sequence[Point], colour: str = INK, width: float = 1, dashed: bool = False
+    ) -> None:
+        dashes = ' stroke-dasharray="5,4"' if dashed else ""
+        self._parts.append(
+            f'<polyline points="{_pairs(points)}" fill="none" stroke="{colour}" '
+            f'stroke-width="{width}"{dashes}/>'
+        )
+
+    def polygon(self, points: Sequence[Point], fill: str, outline: str = "none") -> None:
+        self._parts.append(f'<polygon points="{_pairs(points)}" fill="{fill}" stroke="{outline}"/>')
+
+    def circle(self, centre: Point, radius: float, fill: str, outline: str = "none") -> None:
+        self._parts.append(
+            f'<circle cx="{centre[0]:.1f}" cy="{centre[1]:.1f}" r="{radius:.1f}" fill="{fill}" '
+            f'stroke="{outline}" stroke-width="1.4"/>'
+        )
+
+    def arrow(self, start: Point, end: Point, colour: str = INK, width: float = 1.5) -> None:
+        back_deg = math.degrees(math.atan2(start[0] - end[0], end[1] - start[1]))
+        self.line([start, end], colour, width)
+        self.polygon([end, *(towards(end, back_deg + side, 8) for side in (-22, 22))], colour)
+
+    def arc(
+        self, centre: Point, radius: float, from_deg: float, to_deg: float, colour: str
+    ) -> None:
+        steps = (from_deg + (to_deg - from_deg) * step / 48 for step in range(49))
+        self.line([towards(centre, azimuth, radius) for azimuth in steps], colour, 1.3)
+
+    def text(self, at: Point, text: str, anchor: str = "start", colour: str = INK) -> None:
+        """`at` is level with the middle of the letters."""
+        printable = "".join(char for char in text if char.isprintable())
+        self._parts.append(
+            f'<text x="{at[0]:.1f}" y="{at[1] + 4:.1f}" text-anchor="{anchor}" fill="{colour}" '
+            f'font-family="sans-serif" font-size="11">{escape(printable)}</text>'
+        )
+
+    def svg(self) -> str:
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{self.width}" height="{self.height}" '
+            f'viewBox="0 0 {self.width} {self.height}">{"".join(self._parts)}</svg>'
+        )
+
+
+def round_step(least: float) -> float:
+    """The next of 1, 2, 5, 10, 20 and so on."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+
+
+class Chart(Canvas):
+    """Values against a run of positions, over a ruled scale that includes zero."""
+
+    def __init__(self, x_range: tuple[float, float], values: Sequence[float], unit: str) -> None:
+        super().__init__(560, 220)
+        self.left, self.right, self.top, self.bottom = 62, self.width - 16, 30, self.height - 38
+        low, high = min(*values, 0.0), max(*values, 0.0)
+        step = round_step(max(high - low, 0.5) / 5)
+        ticks = range(math.floor(low / step - 0.05), math.ceil(high / step + 0.05) + 1)
+        self._x_range, self._y_range = x_range, (ticks[0] * step, ticks[-1] * step)
+        for tick in ticks:
+            y = self.at(x_range[0], tick * step)[1]
+            self.line([(self.left, y), (self.right, y)], PALE if tick else GREY)
+            label = f"{tick * step:+g}".replace("-", "−") if tick else "0"
+            self.text((self.left - 6, y), label + unit, "end", GREY)
+
+    def at(self, x: float, y: float) -> Point:
+        (x0, x1), (y0, y1) = self._x_range, self._y_range
+        return (
+            self.left + (self.right - self.left) * (x - x0) / (x1 - x0),
+            self.bottom + (self.top - self.bottom) * (y - y0) / (y1 - y0),
+        )
+
+    def label_positions(self, labels: Sequence[str], title: str) -> None:
+        """Labels at x = 0, 1, 2 and so on, thinned until they do not touch."""
+        room = (self.right - self.left) / (self._x_range[1] - self._x_range[0])
+        every = math.ceil((7 * max(map(len, labels)) + 10) / room)
+        for index in range(0, len(labels), every):
+            self.text((self.at(index, 0)[0], self.bottom + 11), labels[index], "middle", GREY)
+        self.text(((self.left + self.right) / 2, self.height - 10), title, "middle", GREY)
+
+    def legend(self, entries: Sequence[tuple[str, str, str]]) -> None:
+        """Each entry is a label, a fill and an outline."""
+        x = float(self.left)
+        for label, fill, outline in entries:
+            self.circle((x + 5, 13), 4, fill, outline)
+            self.text((x + 14, 13), label)
+            x += 30 + 6.3 * len(label)

@@ -1,0 +1,66 @@
+"""Running a job on files, with no register."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..formats.sheets import read_bytes
+from ..formats.station_table import station_layout, stations_from
+from ..formats.tables import Table, read_table
+from ..geodesy.datum import Datum
+from ..geodesy.earth_orientation import EarthOrientation, bundled_earth_orientation
+from ..geodesy.stations import Station
+from ..messages import Notice, Progress, Severity, no_progress, part_of
+from .job import Job, Outcome, Survey
+from .options import Settings, spelling_of
+
+
+def read_earth_orientation(path: Path) -> EarthOrientation:
+    """The bundled IERS tables, brought up to date from a finals or C04 file."""
+    lines = read_bytes(path).decode("ascii", errors="replace").splitlines()
+    return bundled_earth_orientation().updated(lines, path.name)
+
+
+def survey_of(tables: Sequence[Table], datum: Datum, settings: Settings) -> Survey:
+    stations: list[Station] = []
+    notices: list[Notice] = []
+    for table in tables:
+        own, remarks = stations_from(table, datum, spelling_of({"angles": settings.get("angles")}))
+        stations += own
+        # That a list of stations has other columns is no news for each result.
+        notices += [notice for notice in remarks if notice.severity > Severity.NOTE]
+    return Survey(datum, stations, notices=tuple(notices))
+
+
+def read_survey(
+    paths: Sequence[Path],
+    datum: Datum,
+    settings: Settings,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Survey:
+    layout = station_layout()
+    return survey_of(
+        [read_table(path, layout, encoding, columns) for path in paths], datum, settings
+    )
+
+
+def run_tables(
+    job: Job,
+    tables: Sequence[Table],
+    survey: Survey,
+    settings: Settings,
+    progress: Progress = no_progress,
+) -> Outcome:
+    """Each table is a book of its own, so that their sets and rows are not confused."""
+    outcomes = [
+        job.run(
+            table, survey, settings, part_of(progress, at / len(tables), (at + 1) / len(tables))
+        )
+        for at, table in enumerate(tables)
+    ]
+    basis = {tuple(row): row for outcome in outcomes for row in outcome.basis}
+    results = [result for outcome in outcomes for result in outcome.results]
+    return replace(outcomes[0], results=results, basis=list(basis.values()))

@@ -1,0 +1,114 @@
+"""Options, described once for the dialog, the algorithm and the command."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+from ..formats.angle_text import BareAngles
+from ..formats.numbers import parse_number
+from ..formats.rows import Spelling
+from ..formats.time_text import DateOrder, check_zone
+from ..messages import InputError, tr
+
+Settings = Mapping[str, Any]
+"""The value of each option by its key, as JSON can hold it. None means not given."""
+
+
+class Takes(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    CHOICE = auto()
+    FLAG = auto()
+    CRS = auto()
+    RASTER = auto()
+
+
+@dataclass(frozen=True)
+class Option:
+    key: str
+    label: str
+    takes: Takes
+    help: str = ""
+    default: Any = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Labels by value."""
+    limits: tuple[float, float] = (0.0, 1e4)
+    group: str = ""
+    """Options with no group are the usual ones, and are shown first."""
+    is_spelling: bool = False
+    """It tells how a table was written. Stored rows need none, so it is not stored with them."""
+
+    def checked(self, value: Any) -> Any:
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return self.default
+        if self.takes is Takes.FLAG:
+            return bool(value)
+        if self.takes is Takes.NUMBER:
+            if isinstance(value, str):
+                value = parse_number(value, marks=frozenset(".,"))
+            if not self.limits[0] <= value <= self.limits[1]:
+                cause = tr("It must lie between {low:g} and {high:g}.")
+                raise InputError(cause.format(low=self.limits[0], high=self.limits[1]))
+            return float(value)
+        if self.takes is Takes.CHOICE and value not in self.choices:
+            raise InputError(tr("It must be one of: {choices}.", choices=", ".join(self.choices)))
+        return str(value).strip()
+
+
+def complete(options: Sequence[Option], given: Settings) -> dict[str, Any]:
+    """A checked value for every option."""
+    settings = {}
+    for option in options:
+        try:
+            settings[option.key] = option.checked(given.get(option.key))
+        except InputError as error:
+            raise InputError(f"{option.label}: {error.cause}") from None
+    return settings
+
+
+def bare_angles_option() -> Option:
+    choices = {
+        BareAngles.DEGREES.value: tr("Decimal degrees"),
+        BareAngles.PACKED.value: tr("Packed D.MMSS"),
+        BareAngles.GON.value: tr("Gon"),
+    }
+    help_text = tr("What an angle with no unit means. Unstated, it is read as decimal degrees.")
+    return Option(
+        "angles", tr("Bare angles"), Takes.CHOICE, help_text, choices=choices, is_spelling=True
+    )
+
+
+def time_options() -> tuple[Option, ...]:
+    orders = {
+        DateOrder.DAY_FIRST.value: tr("Day first"),
+        DateOrder.MONTH_FIRST.value: tr("Month first"),
+    }
+    zone_help = tr("For times that have none: UTC, GPS, -05:00 or America/New_York")
+    return (
+        Option("zone", tr("Time zone"), Takes.TEXT, zone_help, is_spelling=True),
+        Option(
+            "date_order",
+            tr("Date order"),
+            Takes.CHOICE,
+            tr("For dates such as 01/02/2024"),
+            choices=orders,
+            group=tr("Time"),
+            is_spelling=True,
+        ),
+    )
+
+
+def grid_option() -> Option:
+    return Option("grid", tr("Grid"), Takes.CRS, tr("The projected CRS of grid azimuths"))
+
+
+def spelling_of(settings: Settings) -> Spelling:
+    angles, zone, order = (settings.get(key) for key in ("angles", "zone", "date_order"))
+    if zone:
+        check_zone(zone)
+    return Spelling(
+        BareAngles(angles) if angles else None, zone or "", DateOrder(order) if order else None
+    )

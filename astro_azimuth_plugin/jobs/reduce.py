@@ -1,0 +1,174 @@
+"""The main job: a field book to azimuths, with one result for each station."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ..formats.documents import Block, Cell, Figure, angle, arcsec
+from ..formats.field_book_table import field_book_layout, reading_cells
+from ..formats.tables import Table
+from ..geodesy.azimuths import Azimuth
+from ..geodesy.field_book import FieldBook, Reading
+from ..geodesy.hour_angle import AzimuthLine, Reduction, reduce_field_book
+from ..geodesy.stations import name_key
+from ..geodesy.timescales import date_of
+from ..messages import Notice, Progress, tr
+from . import reduce_report
+from .field_book_options import book_of, field_book_basis, field_book_options, reduction_options
+from .job import Inputs, Job, Outcome, Products, Result, Survey, distinct, fingerprint
+from .options import Settings
+
+
+def reduce_job() -> Job:
+    return Job(
+        key="reduce",
+        title=tr("Astronomic azimuth"),
+        description=tr(
+            "Reduces timed pointings on the Sun, the Moon, a planet or a star to the astronomic, "
+            "geodetic and grid azimuth of a mark."
+        ),
+        layout=field_book_layout(),
+        options=field_book_options(),
+        compute=_compute,
+        picks=(("station", tr("Station")),),
+    )
+
+
+def _compute(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
+    book, options = book_of(table, survey, settings), reduction_options(survey, settings)
+    reduction = reduce_field_book(book, survey.stations, survey.datum, options, progress)
+    lines = defaultdict(list)
+    for line in reduction.lines:
+        lines[name_key(line.station.name)].append(line)
+    readings = readings_by_station(book)
+    grids = sorted({line.grid.crs_name for line in reduction.lines if line.grid})
+    return Outcome(
+        headers=[tr("Station"), tr("Mark"), tr("Astronomic"), tr("Geodetic"), tr("Grid"), "σ"],
+        results=[_Occupation(reduction, lines[key], readings[key]) for key in lines],
+        basis=[*([tr("Grid"), name] for name in grids), *field_book_basis(book, options)],
+        method=reduce_report.method(),
+    )
+
+
+def readings_by_station(book: FieldBook) -> dict[str, list[Reading]]:
+    readings = defaultdict(list)
+    for reading in book.readings:
+        readings[name_key(reading.station)].append(reading)
+    return readings
+
+
+def first_day(readings: Sequence[Reading]) -> str:
+    """By the observer's own clock."""
+    first = next(reading.time for reading in readings if reading.time)
+    return date_of(first.shifted(60 * first.zone_minutes).mjd).isoformat()
+
+
+def book_inputs(job: str, readings: Sequence[Reading]) -> Inputs:
+    """An occupation is known again by its times, or, after a change of zone, by its readings."""
+    station = name_key(readings[0].station)
+    times = sorted((r.time.mjd, round(r.time.seconds, 3)) for r in readings if r.time)
+    circle = sorted(round(reading.horizontal_deg, 7) for reading in readings)
+    seconds = sorted(round(second % 60, 3) for _, second in times)
+    marks = sorted({name_key(reading.mark) for reading in readings})
+    return Inputs(
+        rows=[reading_cells(reading) for reading in readings],
+        stations=[station, *filter(None, marks)],
+        fingerprints=[
+            fingerprint(job, station, marks, times),
+            fingerprint(job, station, circle, seconds),
+        ],
+    )
+
+
+@dataclass(frozen=True)
+class _Occupation(Result):
+    reduction: Reduction
+    lines: list[AzimuthLine]
+    readings: list[Reading]
+
+    @property
+    def title(self) -> str:
+        return f"{self.lines[0].station.name}, {first_day(self.readings)}"
+
+    @property
+    def notices(self) -> list[Notice]:
+        shared = set.intersection(*(set(line.notices) for line in self.lines))
+        return distinct(
+            notice if notice in shared else replace(notice, text=f"{line.mark}: {notice.text}")
+            for line in self.lines
+            for notice in line.notices
+        )
+
+    def summary(self) -> list[list[Cell]]:
+        return [
+            [
+                line.station.name,
+                line.mark,
+                angle(line.astronomic_azimuth_deg),
+                angle(line.geodetic_azimuth_deg),
+                angle(line.grid_azimuth_deg),
+                arcsec(line.sigma_arcsec),
+            ]
+            for line in self.lines
+        ]
+
+    def to_json(self) -> dict[str, list[Any]]:
+        return {"lines": [self._line_json(line) for line in self.lines]}
+
+    def _line_json(self, line: AzimuthLine) -> dict[str, Any]:
+        known = line.deflection.eta_arcsec is not None
+        return {
+            "station": line.station.name,
+            "mark": line.mark,
+            "astronomic_azimuth": line.astronomic_azimuth_deg,
+            "geodetic_azimuth": line.geodetic_azimuth_deg,
+            "grid_azimuth": line.grid_azimuth_deg,
+            "sigma": line.sigma_arcsec,
+            "sigma_astronomic": line.sigma_astronomic_arcsec,
+            "sigma_scatter": line.sigma_scatter_arcsec,
+            "budget": asdict(line.budget),
+            "laplace_correction": sum(line.laplace_terms_arcsec) if known else None,
+            "grid": line.grid.crs_name if line.grid else None,
+            "pointings": int(self.reduction.steps.angles.used[line.angles].sum()),
+            "suspect_rows": self._suspects(line),
+            "doubtful": line.is_doubtful,
+            "warnings": [notice.text for notice in line.notices],
+        }
+
+    def _suspects(self, line: AzimuthLine) -> list[int]:
+        steps = self.reduction.steps
+        suspects = line.angles[steps.suspect_arcsec[line.angles] != 0]
+        return [steps.angles.pointings[index].row for index in steps.angles.pointing[suspects]]
+
+    def suspect_rows(self) -> list[int]:
+        return [row for line in self.lines for row in self._suspects(line)]
+
+    def steps(self) -> list[Block]:
+        return reduce_report.occupation_steps(self.reduction, self.lines)
+
+    def figures(self) -> list[Figure]:
+        return [reduce_report.residual_plot(self.reduction.steps, line) for line in self.lines]
+
+    def inputs(self) -> Inputs:
+        return book_inputs("reduce", self.readings)
+
+    def products(self) -> Products:
+        return Products(azimuths=[self._azimuth(line) for line in self.lines])
+
+    def _azimuth(self, line: AzimuthLine) -> Azimuth:
+        return Azimuth(
+            station=line.station.name,
+            mark=line.mark,
+            source="astronomic",
+            geodetic_deg=line.geodetic_azimuth_deg,
+            sigma_arcsec=line.sigma_arcsec,
+            astronomic_deg=line.astronomic_azimuth_deg,
+            sigma_astronomic_arcsec=line.sigma_astronomic_arcsec,
+            grid_deg=line.grid_azimuth_deg,
+            grid_name=line.grid.crs_name if line.grid else None,
+            observed=first_day(self.readings),
+            is_doubtful=line.is_doubtful,
+        )
