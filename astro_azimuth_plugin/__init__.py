@@ -5,7 +5,7 @@ from __future__ import annotations
 __version__ = "0.1.0"
 
 
-def classFactory(iface: object) -> object:  # noqa: N802 - the name that QGIS calls
+def classFactory(iface: object) -> object:
     from .plugin import Plugin
 
     return Plugin(iface)

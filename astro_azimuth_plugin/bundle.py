@@ -39,3 +39,12 @@ def data_file(package: str, name: str) -> Path:
             tr("The sky data file {name} is missing. Install the plugin's ZIP again.", name=name)
         )
     return path
+
+
+def shipped(folder: str) -> Path:
+    """`docs` and `examples` are inside the installed plugin, and beside it in a checkout."""
+    return PACKAGE / folder if (PACKAGE / folder).is_dir() else PACKAGE.parent / folder
+
+
+def icon_path(name: str) -> str:
+    return str(PACKAGE / "icons" / f"{name}.svg")

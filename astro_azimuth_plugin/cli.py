@@ -30,7 +30,7 @@ _INTERRUPTED = 130
 
 def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help=job.layout.title + " (CSV, XLSX, ODS)")
+    add("files", nargs="+", type=Path, metavar="FILE", help=job.table_title + " (CSV, XLSX, ODS)")
     add("--stations", type=Path, action="append", default=[], metavar="FILE")
     add("--crs", help=tr("The stations' CRS. The default is geographic, on GRS80"))
     add("--report", type=Path, metavar="FILE.html", help=tr("Write a report of every step"))

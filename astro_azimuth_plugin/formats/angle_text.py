@@ -126,7 +126,8 @@ def packed_likelihood(cells: list[str]) -> float:
 def _dms(angle_deg: float, decimals: int) -> tuple[int, int, str]:
     scale = 10**decimals
     minutes, seconds = divmod(round(abs(angle_deg) * ARCSEC_PER_DEG * scale), 60 * scale)
-    return *divmod(minutes, 60), f"{seconds / scale:0{3 + decimals if decimals else 2}.{decimals}f}"
+    width = 3 + decimals if decimals else 2
+    return minutes // 60, minutes % 60, f"{seconds / scale:0{width}.{decimals}f}"
 
 
 def format_angle(

@@ -39,7 +39,7 @@ def field_book_layout() -> Layout:
         Column("set", tr("A new set starts wherever the circle is moved"),
                "setno setnumber round series arc", True),
         Column("face", tr("1 (direct) or 2 (reverse)"), "telescope", True, ("1", "2")),
-        Column("mark", tr("The mark sighted. With a body too, the row is the angle from mark to body"),
+        Column("mark", tr("With a body too, the row is the angle from mark to body"),
                "markname target to backsight referencemark azimuthmark ro", True),
         Column("body", tr("Sun, Moon, a planet, or a star by name or as HIP 11767"),
                "object star celestialbody", True, _USUAL_BODIES),

@@ -52,6 +52,8 @@ class Layout:
     columns: tuple[Column, ...]
     required: tuple[str, ...]
     """In each entry, "|" parts the columns of which one is enough."""
+    is_form: bool = False
+    """It usually has few rows, so that a dialog turns it, and runs its columns down the page."""
 
     @cached_property
     def keys(self) -> tuple[str, ...]:

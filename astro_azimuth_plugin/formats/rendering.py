@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -52,8 +53,9 @@ def to_html(document: Document, style: AngleStyle = AngleStyle.DMS) -> str:
     )
 
 
-def fragment_html(blocks: Iterable[Block], style: AngleStyle) -> str:
-    return f"<style>{_STYLE}</style><body>{_blocks_html(blocks, style)}</body>"
+def fragment_html(blocks: Iterable[Block], style: AngleStyle, error: str = "") -> str:
+    first = f'<p class="doubt">{escape(error)}</p>' if error else ""
+    return f"<style>{_STYLE}</style><body>{first}{_blocks_html(blocks, style)}</body>"
 
 
 def _blocks_html(blocks: Iterable[Block], style: AngleStyle) -> str:
@@ -78,8 +80,9 @@ def _block_html(block: Block, style: AngleStyle) -> str:
     if isinstance(block, Figure):
         # As an image, it can run no script, whatever a register holds.
         data, caption = base64.b64encode(block.svg.encode()).decode(), escape(block.caption)
+        width = "".join(re.findall(r'^<svg[^>]* width="(\d+)"', block.svg))
         return (
-            f'<p><img src="data:image/svg+xml;base64,{data}" alt="{caption}"></p>'
+            f'<p><img src="data:image/svg+xml;base64,{data}" alt="{caption}" width="{width}"></p>'
             f'<p class="caption">{caption}</p>'
         )
     if isinstance(block, Facts):
@@ -120,5 +123,7 @@ def _block_text(block: Heading | Paragraph | Facts | Grid | Notice, style: Angle
     rows.insert(0, list(block.headers))
     widths = [max(map(len, column)) for column in zip(*rows)]
     pads = [str.ljust if side == "left" else str.rjust for side in _alignments(block)]
-    lines = ("  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths)) for row in rows)
+    lines = (
+        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths)) for row in rows
+    )
     return "\n" + "\n".join(line.rstrip() for line in lines)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..geodesy.timescales import Instant
 from ..messages import InputError, Notice, Place, Severity, list_rows, tr
@@ -14,7 +14,7 @@ from .angle_text import BARE_NUMBER, BareAngles, packed_likelihood, parse_angle
 from .layouts import ANGLE_UNITS, HEMISPHERES, header_key, is_unit
 from .numbers import decimal_marks, parse_number, plain
 from .tables import Table
-from .time_text import DateOrder, has_seconds, is_zone, parse_time, proven_order
+from .time_text import DateOrder, check_zone, has_seconds, is_zone, parse_time, proven_order
 
 Value = TypeVar("Value")
 
@@ -32,6 +32,14 @@ class Spelling:
     angles: BareAngles | None = None
     zone: str = ""
     date_order: DateOrder | None = None
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> Spelling:
+        angles, zone, order = (settings.get(key) for key in ("angles", "zone", "date_order"))
+        if zone:
+            check_zone(zone)
+        bare = BareAngles(angles) if angles else None
+        return cls(bare, zone or "", DateOrder(order) if order else None)
 
 
 class Rows:
@@ -195,9 +203,9 @@ class Row:
         return value
 
 
-def number_cell(value: float | None) -> str:
+def number_cell(value: float | None, decimals: int = 9) -> str:
     """Never three decimals, which could be read as thousands."""
     if value is None:
         return ""
-    text = f"{value:.9f}".rstrip("0").rstrip(".")
+    text = f"{value:.{decimals}f}".rstrip("0").rstrip(".")
     return text + "0" * (len(text.partition(".")[2]) == 3)

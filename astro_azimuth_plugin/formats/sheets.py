@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import locale
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp850", "mac_roman")
 
 
@@ -85,7 +87,8 @@ def load_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
         raise InputError(cause, place)
     text, notices = _decode(data, encoding, place)
     if "\0" in text.rstrip("\0"):
-        raise InputError(tr("This is not a CSV, XLSX or ODS table."), place)
+        cause = tr("A zero byte shows that the file is damaged, or is no CSV, XLSX or ODS table.")
+        raise InputError(cause, Place(path.name, text.partition("\0")[0].count("\n") + 1))
     return [sheet_from_text(text.rstrip("\0"), path.name, notices)]
 
 
@@ -108,8 +111,15 @@ def _decode(data: bytes, encoding: str | None, place: Place) -> tuple[str, tuple
             cause = tr("The file cannot be read in the encoding “{name}”.", name=stated)
             raise InputError(cause, place) from None
     # A code page leaves no mark, but only the right one puts a degree sign after the degrees.
-    readings = {name: data.decode(name, errors="replace") for name in _CODE_PAGES}
-    name = next((name for name in readings if re.search(r"\d°", readings[name])), _CODE_PAGES[0])
+    own = [name for name in [locale.getpreferredencoding(False)] if name.startswith("cp")]
+    readings = {name: data.decode(name, errors="replace") for name in (*own, *_CODE_PAGES)}
+    name = next(
+        (name for name in readings if re.search(r"\d°", readings[name])), next(iter(readings))
+    )
+    strays = data.decode("utf-8", errors="surrogateescape")
+    if len(re.findall("[\xa0-\u024f]", strays)) > 2 * len(_STRAY.findall(strays)):
+        name = "UTF-8 + cp1252"
+        readings[name] = _STRAY.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), strays)
     letters = sorted({char for char in readings[name] if char > "\x7f"} - set("°º’”–\xa0"))
     if not letters:
         return readings[name], ()

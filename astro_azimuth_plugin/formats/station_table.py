@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -79,8 +78,7 @@ def stations_from(
             if math.isnan(latitude):
                 cause = tr("These coordinates lie outside the projection.")
                 raise InputError(cause, stations[index].place)
-            position = {"latitude_deg": float(latitude), "longitude_deg": float(longitude)}
-            stations[index] = replace(stations[index], **position)
+            stations[index] = stations[index].moved_to(float(latitude), float(longitude))
     notices = rows.notices()
     if unplaced:
         text = tr("No coordinates, and so no station: {file}, {rows}.")

@@ -74,7 +74,7 @@ def _table(name: str) -> list[list[str]]:
 
 @lru_cache(maxsize=1)
 def _stars_by_key() -> dict[str, list[Body]]:
-    genitives = {abbreviation: genitive for abbreviation, genitive in _table("constellations.csv")}
+    genitives = {row[0]: row[1] for row in _table("constellations.csv")}
     by_key: dict[str, list[Body]] = {}
     for number, *values, constellation, bayer, flamsteed, proper in _table("stars.csv"):
         hip, names = int(number), proper.split("|") if proper else []

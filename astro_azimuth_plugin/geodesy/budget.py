@@ -86,7 +86,7 @@ def error_budgets(
     sights_deg: Sequence[tuple[float, float | None]],
 ) -> list[Budget]:
     """`sights_deg` holds each line's azimuth, and the zenith angle to its mark."""
-    line, lines, rounds = angles.line, len(angles.lines), len(angles.round_line)
+    line, lines = angles.line, len(angles.lines)
     geometry, epochs = _geometry(angles, sightings, instrument), sightings.sky.epochs
 
     def common(effect: np.ndarray) -> np.ndarray:

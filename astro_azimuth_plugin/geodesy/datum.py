@@ -141,7 +141,7 @@ def to_geographic(
     return axes[1 - east] * deg_per_unit, wrap_180(axes[east] * deg_per_unit + meridian_deg)
 
 
-def _geod(ellipsoid: Ellipsoid) -> pyproj.Geod:
+def _geod(ellipsoid: Ellipsoid) -> Any:
     return pyproj.Geod(a=ellipsoid.semi_major_m, f=ellipsoid.flattening)
 
 

@@ -24,7 +24,7 @@ from .means import Means, average, find_suspects, mean_weights
 from .pairing import Angles, Line, pair_readings
 from .pointing_checks import pointing_notices
 from .sightings import Sightings, SkyOptions, check_times, sight, sky_of
-from .stations import Station, StationIndex
+from .stations import Station, StationIndex, name_key
 
 _FACES_DISAGREE_ARCSEC = 60.0
 _MOST_CAUSES_SOUGHT = 200
@@ -39,6 +39,8 @@ class ReductionOptions:
     pole_arcsec: tuple[float, float] | None = None
     earth: EarthOrientation | None = None
     """The bundled IERS tables, unless newer ones are given."""
+    derived_marks: frozenset[str] = frozenset()
+    """By `name_key`: marks that were placed with these very azimuths, and so cannot check them."""
 
     @property
     def sky(self) -> SkyOptions:
@@ -121,7 +123,7 @@ def reduce_field_book(
 ) -> Reduction:
     """The astronomic, geodetic and grid azimuth from each station to each of its marks."""
     datum, options = datum or datum_of(), options or ReductionOptions()
-    index = StationIndex(stations)
+    index = stations if isinstance(stations, StationIndex) else StationIndex(stations)
     angles = pair_readings(book, index)
     progress(0.2)
     occupied = {id(line.station): line.station for line in angles.lines}
@@ -138,7 +140,14 @@ def reduce_field_book(
     weight = mean_weights(angles)
     steps = _steps(angles, sightings, weight, options.instrument)
 
-    marks = known_marks(datum.ellipsoid, [(ln.station, index.find(ln.mark)) for ln in angles.lines])
+    ends = [
+        (
+            line.station,
+            None if name_key(line.mark) in options.derived_marks else index.find(line.mark),
+        )
+        for line in angles.lines
+    ]
+    marks = known_marks(datum.ellipsoid, ends)
     observed_deg = steps.means.azimuth_deg.tolist()
     sights = list(zip(observed_deg, map(_zenith_deg, angles.lines, marks)))
     laplace = [

@@ -83,9 +83,7 @@ def _checks(
         "limb-not-given",
         Severity.WARNING,
         has_disc & ~limb_given,
-        tr(
-            "No limb is given, so the centre was taken. A limb would change the result by 16′ or more."
-        ),
+        tr("No limb is given, so the centre was taken. A limb would move the result 16′ or more."),
     )
     yield (
         "limb-ignored",

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from ..messages import InputError, Place, tr
@@ -34,16 +35,23 @@ class Station:
     astro_latitude_deg: float | None = None
     astro_longitude_deg: float | None = None
     sigma_deflection_arcsec: float | None = None
+    correlations: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Of the position: north with east, north with up, and east with up."""
+    computed_by: str = ""
+    """The id of the stored result that gave the position."""
     place: Place | None = field(default=None, compare=False)
 
     @property
     def position_deg(self) -> tuple[float, float]:
         return self.latitude_deg, self.longitude_deg
 
+    def moved_to(self, latitude_deg: float, longitude_deg: float) -> Station:
+        return replace(self, latitude_deg=latitude_deg, longitude_deg=longitude_deg)
+
 
 def name_key(name: str) -> str:
     """Names that differ only in letter case or spacing are one name."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class StationIndex:
@@ -54,9 +62,21 @@ class StationIndex:
             if station not in namesakes:
                 namesakes.append(station)
 
+    def __iter__(self) -> Iterator[Station]:
+        return (station for namesakes in self._by_key.values() for station in namesakes)
+
+    def overlaid(self, stations: Sequence[Station]) -> StationIndex:
+        """With these in the place of their namesakes."""
+        index = StationIndex(())
+        index._by_key = {**self._by_key, **{name_key(s.name): [s] for s in stations}}
+        return index
+
+    def named(self, name: str) -> list[Station]:
+        return self._by_key.get(name_key(name), [])
+
     def find(self, name: str, place: Place | None = None) -> Station | None:
         """Two stations may share a name, but then no observation can use it."""
-        namesakes = self._by_key.get(name_key(name), [])
+        namesakes = self.named(name)
         if len(namesakes) > 1:
             where = "; ".join(str(station.place) for station in namesakes[:3] if station.place)
             raise InputError(

@@ -2,31 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ..formats.documents import Cell, arcsec, number
-from ..formats.field_book_table import field_book_from
-from ..formats.stopwatch import Stopwatch
-from ..formats.tables import Table
-from ..formats.time_text import parse_lap_s, parse_time
-from ..geodesy.field_book import FieldBook
-from ..geodesy.hour_angle import ReductionOptions
-from ..geodesy.instruments import DEFAULT_PRESET, Instrument, instrument_presets
-from ..geodesy.sky import EPHEMERIS
-from ..messages import InputError, tr
-from .job import Survey
+from ..geodesy.instruments import DEFAULT_PRESET, instrument_presets
+from ..messages import tr
 from .options import (
     Option,
-    Settings,
     Takes,
     bare_angles_option,
     grid_option,
-    spelling_of,
     time_options,
 )
 
 
-def _sigmas() -> dict[str, tuple[str, str]]:
+def instrument_sigmas() -> dict[str, tuple[str, str]]:
     """The option's key and label, by the field of `Instrument` that it overrides."""
     return {
         "pointing_arcsec": ("sigma_pointing", tr("σ of a pointing on the body (″)")),
@@ -52,7 +39,15 @@ def field_book_options() -> tuple[Option, ...]:
         ("pole_y", tr("Polar motion y (″)")),
     )
     return (
-        Option("instrument", tr("Instrument"), Takes.CHOICE, "", DEFAULT_PRESET, presets),
+        Option(
+            "instrument",
+            tr("Instrument"),
+            Takes.CHOICE,
+            "",
+            DEFAULT_PRESET,
+            presets,
+            is_lasting=True,
+        ),
         grid_option(),
         bare_angles_option(),
         *time_options(),
@@ -65,71 +60,7 @@ def field_book_options() -> tuple[Option, ...]:
             for key, label in earth
         ),
         *(
-            Option(key, label, Takes.NUMBER, from_preset, group=tr("Accuracy"))
-            for key, label in _sigmas().values()
+            Option(key, label, Takes.NUMBER, from_preset, group=tr("Accuracy"), is_lasting=True)
+            for key, label in instrument_sigmas().values()
         ),
     )
-
-
-def book_of(table: Table, survey: Survey, settings: Settings) -> FieldBook:
-    book = field_book_from(table, spelling_of(settings), _stopwatch(settings))
-    return replace(book, notices=survey.notices + book.notices)
-
-
-def _stopwatch(settings: Settings) -> Stopwatch | None:
-    start, check, lap = (settings[f"stopwatch_{key}"] for key in ("start", "check", "check_lap"))
-    if bool(check) != bool(lap) or (check and not start):
-        raise InputError(tr("A stopwatch's check needs its start, the check's time, and its lap."))
-    if not start:
-        return None
-    spelling = spelling_of(settings)
-    started = parse_time(start, spelling.zone, spelling.date_order)
-    if not check:
-        return Stopwatch(started)
-    checked = parse_time(check, spelling.zone, spelling.date_order)
-    return Stopwatch(started, (checked, parse_lap_s(lap)))
-
-
-def _instrument(settings: Settings) -> Instrument:
-    own = {field: settings[key] for field, (key, _) in _sigmas().items()}
-    changes = {field: sigma for field, sigma in own.items() if sigma is not None}
-    return replace(instrument_presets()[settings["instrument"]], **changes)
-
-
-def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
-    pole = settings["pole_x"], settings["pole_y"]
-    if pole.count(None) == 1:
-        raise InputError(tr("Polar motion needs both its x and its y."))
-    return ReductionOptions(
-        instrument=_instrument(settings),
-        grid_crs=settings["grid"],
-        dut1_s=settings["dut1"],
-        pole_arcsec=None if None in pole else pole,
-        earth=survey.earth,
-    )
-
-
-def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Cell]]:
-    instrument, earth = options.instrument, options.sky.earth
-    accuracy = tr(
-        "σ: body {body}, mark {mark}, tilt {tilt}, levelling {levelling}, each time {timing}, "
-        "clock {clock}",
-        body=arcsec(instrument.pointing_arcsec),
-        mark=arcsec(instrument.mark_arcsec),
-        tilt=arcsec(instrument.tilt_arcsec),
-        levelling=arcsec(instrument.levelling_arcsec),
-        timing=number(instrument.timing_s, 2, " s"),
-        clock=number(instrument.clock_s, 2, " s"),
-    )
-    span = tr(
-        "measured to {measured}, predicted to {last}",
-        measured=earth.last_measured_day,
-        last=earth.last_day,
-    )
-    return [
-        [tr("Azimuths"), tr("clockwise from north, with 1σ")],
-        [tr("Field book"), book.source],
-        [tr("Instrument"), instrument.name, accuracy],
-        [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A"],
-        [tr("Earth orientation"), earth.source, span],
-    ]

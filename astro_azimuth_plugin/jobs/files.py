@@ -6,32 +6,37 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..formats.rows import Spelling
 from ..formats.sheets import read_bytes
 from ..formats.station_table import station_layout, stations_from
 from ..formats.tables import Table, read_table
 from ..geodesy.datum import Datum
 from ..geodesy.earth_orientation import EarthOrientation, bundled_earth_orientation
-from ..geodesy.stations import Station
+from ..geodesy.stations import Station, StationIndex
 from ..messages import Notice, Progress, Severity, no_progress, part_of
-from .job import Job, Outcome, Survey
-from .options import Settings, spelling_of
+from .job import Job
+from .options import Settings
+from .outcome import Outcome, Survey
+
+
+def earth_orientation_from(data: bytes, source: str) -> EarthOrientation:
+    """The bundled IERS tables, brought up to date from a finals or C04 file."""
+    return bundled_earth_orientation().updated(data.decode("ascii", "replace").splitlines(), source)
 
 
 def read_earth_orientation(path: Path) -> EarthOrientation:
-    """The bundled IERS tables, brought up to date from a finals or C04 file."""
-    lines = read_bytes(path).decode("ascii", errors="replace").splitlines()
-    return bundled_earth_orientation().updated(lines, path.name)
+    return earth_orientation_from(read_bytes(Path(path)), Path(path).name)
 
 
 def survey_of(tables: Sequence[Table], datum: Datum, settings: Settings) -> Survey:
     stations: list[Station] = []
     notices: list[Notice] = []
     for table in tables:
-        own, remarks = stations_from(table, datum, spelling_of({"angles": settings.get("angles")}))
+        own, remarks = stations_from(table, datum, Spelling.of({"angles": settings.get("angles")}))
         stations += own
         # That a list of stations has other columns is no news for each result.
         notices += [notice for notice in remarks if notice.severity > Severity.NOTE]
-    return Survey(datum, stations, notices=tuple(notices))
+    return Survey(datum, StationIndex(stations), notices=tuple(notices))
 
 
 def read_survey(

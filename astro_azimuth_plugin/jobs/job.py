@@ -1,147 +1,28 @@
-"""What a job takes, and what it gives."""
+"""A job, described without importing it, so that QGIS's start does not wait for numpy."""
 
 from __future__ import annotations
 
-import hashlib
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Protocol, cast
 
-from ..formats.angle_text import AngleStyle
-from ..formats.documents import Block, Cell, Document, Facts, Figure, Grid, Heading
-from ..formats.layouts import Layout
-from ..formats.tables import Table
-from ..geodesy.azimuths import Azimuth
-from ..geodesy.datum import Datum
-from ..geodesy.earth_orientation import EarthOrientation
-from ..geodesy.stations import Station
-from ..messages import Notice, Progress, Severity, no_progress, tr
+from ..messages import Progress, no_progress
 from .options import Option, Settings, complete
 
-
-@dataclass(frozen=True)
-class Survey:
-    """What is already known, from a register or from files."""
-
-    datum: Datum
-    stations: Sequence[Station]
-    azimuths: Sequence[Azimuth] = ()
-    earth: EarthOrientation | None = None
-    notices: tuple[Notice, ...] = ()
-    """What reading the stations had to say."""
-    style: AngleStyle = AngleStyle.DMS
-    """For the angles in figures."""
+if TYPE_CHECKING:
+    from ..formats.layouts import Layout
+    from ..formats.tables import Table
+    from .outcome import Outcome, Survey
 
 
-@dataclass(frozen=True)
-class Products:
-    """What a result adds to the register and the map."""
+class _Work(Protocol):
+    """The module of this package that has the job's key for its name."""
 
-    azimuths: Sequence[Azimuth] = ()
+    def layout(self) -> Layout: ...
 
-
-@dataclass(frozen=True)
-class Inputs:
-    """What a result was computed from. When any of it changes, the result is stale."""
-
-    rows: Sequence[dict[str, str]]
-    """The observations, in a spelling that needs no options."""
-    stations: Sequence[str]
-    """With the marks that have no coordinates yet."""
-    fingerprints: Sequence[str]
-    """A new result that shares one with a stored result supersedes it."""
-    results: Sequence[str] = ()
-
-
-def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-class Result(ABC):
-    """The part of an outcome that is stored and recomputed as one: an occupation, say, or a tie."""
-
-    @property
-    @abstractmethod
-    def title(self) -> str: ...
-
-    @property
-    @abstractmethod
-    def notices(self) -> Sequence[Notice]: ...
-
-    @abstractmethod
-    def summary(self) -> list[list[Cell]]:
-        """Rows under the outcome's headers."""
-
-    @abstractmethod
-    def to_json(self) -> dict[str, list[Any]]: ...
-
-    @abstractmethod
-    def steps(self) -> list[Block]: ...
-
-    @abstractmethod
-    def inputs(self) -> Inputs: ...
-
-    @abstractmethod
-    def products(self) -> Products: ...
-
-    def figures(self) -> list[Figure]:
-        return []
-
-    def suspect_rows(self) -> Sequence[int]:
-        return ()
-
-    @property
-    def is_doubtful(self) -> bool:
-        return any(notice.severity is Severity.DOUBT for notice in self.notices)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    headers: Sequence[str]
-    results: Sequence[Result]
-    basis: Sequence[Sequence[Cell]]
-    """The datum, units, models and options that hold for all the results."""
-    method: Sequence[Block]
-    json: dict[str, Any] = field(default_factory=dict)
-    title: str = ""
-    job: str = ""
-    settings: Settings = field(default_factory=dict)
-    """As they are stored."""
-
-    def only(self, result: Result) -> Outcome:
-        return replace(self, results=[result], title=f"{self.title}: {result.title}")
-
-    def summary(self) -> Grid:
-        rows: list[list[Cell]] = []
-        flagged: list[int] = []
-        for result in self.results:
-            own = result.summary()
-            flagged += range(len(rows), len(rows) + len(own)) if result.is_doubtful else ()
-            rows += own
-        return Grid(self.headers, rows, flagged)
-
-    def digest(self) -> list[Block]:
-        """The results and what there is to say of them, without the steps."""
-        blocks: list[Block] = [Facts(self.basis), self.summary()]
-        for result in self.results:
-            blocks += [Heading(result.title, 3), *result.notices] if result.notices else []
-        return blocks
-
-    def report(self, progress: Progress = no_progress) -> Document:
-        blocks: list[Block] = [self.summary(), Facts(self.basis)]
-        for index, result in enumerate(self.results):
-            progress(index / len(self.results))
-            blocks += [Heading(result.title), *result.notices, *result.steps()]
-        return Document(self.title, [*blocks, Heading(tr("Method")), *self.method])
-
-    def to_json(self) -> dict[str, Any]:
-        merged = dict(self.json)
-        for result in self.results:
-            for key, entries in result.to_json().items():
-                merged[key] = merged.get(key) or []
-                merged[key] += entries
-        return merged
+    def compute(
+        self, table: Table, survey: Survey, settings: Settings, progress: Progress
+    ) -> Outcome: ...
 
 
 @dataclass(frozen=True)
@@ -149,28 +30,27 @@ class Job:
     key: str
     title: str
     description: str
-    layout: Layout
+    table_title: str
     options: tuple[Option, ...]
-    compute: Callable[[Table, Survey, Settings, Progress], Outcome]
+    draws: str
+    """The register's layer that holds its main product."""
+    help_page: str
     picks: tuple[tuple[str, str], ...] = ()
     """The columns, with their labels, that a station picked on the map can fill."""
+    group: str = ""
+
+    @property
+    def _work(self) -> _Work:
+        return cast("_Work", import_module(f"{__package__}.{self.key}"))
+
+    @property
+    def layout(self) -> Layout:
+        return self._work.layout()
 
     def run(
         self, table: Table, survey: Survey, given: Settings, progress: Progress = no_progress
     ) -> Outcome:
         settings = complete(self.options, given)
-        outcome = self.compute(table, survey, settings, progress)
-        datum = survey.datum
-        return replace(
-            outcome,
-            title=self.title,
-            job=self.key,
-            basis=[[tr("Datum"), str(datum)], *outcome.basis],
-            json={"datum": datum.name, "ellipsoid": datum.ellipsoid.name, **outcome.json},
-            settings={o.key: settings[o.key] for o in self.options if not o.is_spelling},
-        )
-
-
-def distinct(notices: Iterable[Notice]) -> list[Notice]:
-    """Each once, the gravest first."""
-    return sorted(dict.fromkeys(notices), key=lambda notice: -notice.severity)
+        stored = {o.key: settings[o.key] for o in self.options if not o.is_spelling}
+        outcome = self._work.compute(table, survey, settings, progress)
+        return outcome.labelled(self.key, self.title, survey.datum, stored)

@@ -7,10 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from ..formats.angle_text import BareAngles
 from ..formats.numbers import parse_number
-from ..formats.rows import Spelling
-from ..formats.time_text import DateOrder, check_zone
 from ..messages import InputError, tr
 
 Settings = Mapping[str, Any]
@@ -40,6 +37,8 @@ class Option:
     """Options with no group are the usual ones, and are shown first."""
     is_spelling: bool = False
     """It tells how a table was written. Stored rows need none, so it is not stored with them."""
+    is_lasting: bool = False
+    """It describes the user's equipment, so a dialog remembers it."""
 
     def checked(self, value: Any) -> Any:
         if value is None or (isinstance(value, str) and not value.strip()):
@@ -71,9 +70,9 @@ def complete(options: Sequence[Option], given: Settings) -> dict[str, Any]:
 
 def bare_angles_option() -> Option:
     choices = {
-        BareAngles.DEGREES.value: tr("Decimal degrees"),
-        BareAngles.PACKED.value: tr("Packed D.MMSS"),
-        BareAngles.GON.value: tr("Gon"),
+        "degrees": tr("Decimal degrees"),
+        "packed": tr("Packed D.MMSS"),
+        "gon": tr("Gon"),
     }
     help_text = tr("What an angle with no unit means. Unstated, it is read as decimal degrees.")
     return Option(
@@ -83,8 +82,8 @@ def bare_angles_option() -> Option:
 
 def time_options() -> tuple[Option, ...]:
     orders = {
-        DateOrder.DAY_FIRST.value: tr("Day first"),
-        DateOrder.MONTH_FIRST.value: tr("Month first"),
+        "dmy": tr("Day first"),
+        "mdy": tr("Month first"),
     }
     zone_help = tr("For times that have none: UTC, GPS, -05:00 or America/New_York")
     return (
@@ -103,12 +102,3 @@ def time_options() -> tuple[Option, ...]:
 
 def grid_option() -> Option:
     return Option("grid", tr("Grid"), Takes.CRS, tr("The projected CRS of grid azimuths"))
-
-
-def spelling_of(settings: Settings) -> Spelling:
-    angles, zone, order = (settings.get(key) for key in ("angles", "zone", "date_order"))
-    if zone:
-        check_zone(zone)
-    return Spelling(
-        BareAngles(angles) if angles else None, zone or "", DateOrder(order) if order else None
-    )

@@ -3,41 +3,33 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ..formats.documents import Block, Cell, Figure, angle, arcsec
-from ..formats.field_book_table import field_book_layout, reading_cells
+from ..formats.field_book_table import field_book_layout
 from ..formats.tables import Table
 from ..geodesy.azimuths import Azimuth
-from ..geodesy.field_book import FieldBook, Reading
+from ..geodesy.field_book import Reading
 from ..geodesy.hour_angle import AzimuthLine, Reduction, reduce_field_book
 from ..geodesy.stations import name_key
-from ..geodesy.timescales import date_of
 from ..messages import Notice, Progress, tr
 from . import reduce_report
-from .field_book_options import book_of, field_book_basis, field_book_options, reduction_options
-from .job import Inputs, Job, Outcome, Products, Result, Survey, distinct, fingerprint
+from .field_book_input import (
+    book_inputs,
+    book_of,
+    field_book_basis,
+    first_day,
+    readings_by_station,
+    reduction_options,
+)
 from .options import Settings
+from .outcome import Inputs, Outcome, Products, Result, Survey, distinct
+
+layout = field_book_layout
 
 
-def reduce_job() -> Job:
-    return Job(
-        key="reduce",
-        title=tr("Astronomic azimuth"),
-        description=tr(
-            "Reduces timed pointings on the Sun, the Moon, a planet or a star to the astronomic, "
-            "geodetic and grid azimuth of a mark."
-        ),
-        layout=field_book_layout(),
-        options=field_book_options(),
-        compute=_compute,
-        picks=(("station", tr("Station")),),
-    )
-
-
-def _compute(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
+def compute(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
     book, options = book_of(table, survey, settings), reduction_options(survey, settings)
     reduction = reduce_field_book(book, survey.stations, survey.datum, options, progress)
     lines = defaultdict(list)
@@ -50,36 +42,6 @@ def _compute(table: Table, survey: Survey, settings: Settings, progress: Progres
         results=[_Occupation(reduction, lines[key], readings[key]) for key in lines],
         basis=[*([tr("Grid"), name] for name in grids), *field_book_basis(book, options)],
         method=reduce_report.method(),
-    )
-
-
-def readings_by_station(book: FieldBook) -> dict[str, list[Reading]]:
-    readings = defaultdict(list)
-    for reading in book.readings:
-        readings[name_key(reading.station)].append(reading)
-    return readings
-
-
-def first_day(readings: Sequence[Reading]) -> str:
-    """By the observer's own clock."""
-    first = next(reading.time for reading in readings if reading.time)
-    return date_of(first.shifted(60 * first.zone_minutes).mjd).isoformat()
-
-
-def book_inputs(job: str, readings: Sequence[Reading]) -> Inputs:
-    """An occupation is known again by its times, or, after a change of zone, by its readings."""
-    station = name_key(readings[0].station)
-    times = sorted((r.time.mjd, round(r.time.seconds, 3)) for r in readings if r.time)
-    circle = sorted(round(reading.horizontal_deg, 7) for reading in readings)
-    seconds = sorted(round(second % 60, 3) for _, second in times)
-    marks = sorted({name_key(reading.mark) for reading in readings})
-    return Inputs(
-        rows=[reading_cells(reading) for reading in readings],
-        stations=[station, *filter(None, marks)],
-        fingerprints=[
-            fingerprint(job, station, marks, times),
-            fingerprint(job, station, circle, seconds),
-        ],
     )
 
 
@@ -149,8 +111,11 @@ class _Occupation(Result):
     def steps(self) -> list[Block]:
         return reduce_report.occupation_steps(self.reduction, self.lines)
 
-    def figures(self) -> list[Figure]:
-        return [reduce_report.residual_plot(self.reduction.steps, line) for line in self.lines]
+    def key_facts(self, row: int) -> list[Block]:
+        return reduce_report.key_facts(self.reduction.steps, self.lines[row])
+
+    def figure(self, row: int) -> Figure:
+        return reduce_report.residual_plot(self.reduction.steps, self.lines[row])
 
     def inputs(self) -> Inputs:
         return book_inputs("reduce", self.readings)

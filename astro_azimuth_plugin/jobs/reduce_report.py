@@ -81,6 +81,10 @@ def occupation_steps(reduction: Reduction, lines: Sequence[AzimuthLine]) -> list
     return blocks
 
 
+def key_facts(steps: Steps, line: AzimuthLine) -> list[Block]:
+    return [Facts([row[:2] for row in _result_facts(steps, line)]), _budget_table(line)]
+
+
 def _time_of_day(seconds: float) -> str:
     minutes, milliseconds = divmod(round(seconds * 1000) % 86_400_000, 60_000)
     return f"{minutes // 60:02d}:{minutes % 60:02d}:{milliseconds / 1000:06.3f}"
@@ -211,8 +215,8 @@ def _result_facts(steps: Steps, line: AzimuthLine) -> list[list[Cell]]:
 
 def _budget_table(line: AzimuthLine) -> Grid:
     budget = line.budget
-    headers = [tr("Time"), tr("Position and deflection"), tr("Tilt"), tr("Pointing")]
-    headers += [tr("Pole and body"), tr("Budget"), tr("Scatter"), tr("Degrees of freedom")]
+    headers = [tr("Time"), tr("Position"), tr("Tilt"), tr("Pointing")]
+    headers += [tr("Sky"), tr("Budget"), tr("Scatter"), tr("Freedom")]
     sigmas = [budget.time, budget.position_geodetic, budget.tilt, budget.pointing, budget.sky]
     row = [*map(arcsec, sigmas), arcsec(budget.total(True)), arcsec(line.sigma_scatter_arcsec)]
     return Grid([*headers, "σ"], [[*row, str(line.degrees_of_freedom), arcsec(line.sigma_arcsec)]])

@@ -1,0 +1,123 @@
+"""What the algorithms share. QGIS imports this as it starts, so all heavy imports wait."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ..jobs.options import Option, Takes
+from ..messages import CancelledError, InputError, Progress, tr
+
+if TYPE_CHECKING:
+    from .arguments import Arguments
+
+TABLE_FILES = "*.csv *.txt *.tsv *.xlsx *.xlsm *.ods"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    written: Path | None = None
+    """The register that was changed, whose layers must then be read again."""
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        from .arguments import Arguments
+
+        def progress(fraction: float) -> None:
+            if feedback.isCanceled():
+                raise CancelledError
+            feedback.setProgress(100 * fraction)
+
+        try:
+            return self.run_with(Arguments(self, parameters, context), feedback, progress)
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        except CancelledError:
+            return {}
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self.written and context.project():
+            from ..register.project import refresh_layers
+            from ..register.register import Register
+
+            refresh_layers(context.project(), Register(self.written))
+        return {}
+
+    def add_register(self, label: str, optional: bool = False) -> None:
+        self.addParameter(
+            QgsProcessingParameterFile("REGISTER", label, extension="gpkg", optional=optional)
+        )
+
+    def add_table(self, name: str, title: str) -> None:
+        """A file may be too untidy for QGIS to open as a layer, so each has its own parameter."""
+        self.addParameter(
+            QgsProcessingParameterFile(
+                name,
+                tr("{table}: a file", table=title),
+                optional=True,
+                fileFilter=tr("Tables ({patterns})", patterns=TABLE_FILES),
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterFeatureSource(
+                f"{name}_LAYER",
+                tr("{table}: or a layer", table=title),
+                [QgsProcessing.SourceType.TypeVector],
+                optional=True,
+            )
+        )
+
+    def add_stations(self) -> None:
+        self.add_table("STATIONS", tr("Stations"))
+        self.addParameter(
+            QgsProcessingParameterCrs("CRS", tr("CRS of the stations' file"), optional=True)
+        )
+
+    def add_options(self, options: Sequence[Option]) -> None:
+        for option in options:
+            parameter = _parameter(option)
+            parameter.setHelp(option.help)
+            if option.group:
+                advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+                parameter.setFlags(parameter.flags() | advanced)
+            self.addParameter(parameter)
+
+
+def _parameter(option: Option) -> Any:
+    name, label = option.key.upper(), option.label
+    if option.takes is Takes.FLAG:
+        return QgsProcessingParameterBoolean(name, label, bool(option.default))
+    if option.takes is Takes.CHOICE:
+        default = list(option.choices).index(option.default) if option.default else None
+        labels = list(option.choices.values())
+        return QgsProcessingParameterEnum(name, label, labels, False, default, default is None)
+    if option.takes is Takes.NUMBER:
+        double = QgsProcessingParameterNumber.Type.Double
+        return QgsProcessingParameterNumber(
+            name, label, double, option.default, True, *option.limits
+        )
+    if option.takes is Takes.CRS:
+        return QgsProcessingParameterCrs(name, label, optional=True)
+    if option.takes is Takes.RASTER:
+        return QgsProcessingParameterRasterLayer(name, label, optional=True)
+    return QgsProcessingParameterString(name, label, option.default, optional=True)

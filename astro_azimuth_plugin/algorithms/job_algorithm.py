@@ -1,0 +1,68 @@
+"""Any job as a Processing algorithm."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputString,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..bundle import icon_path
+from ..jobs.job import Job
+from ..messages import Progress, tr
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from .arguments import Arguments
+
+
+class JobAlgorithm(Algorithm):
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.job = job
+
+    def createInstance(self) -> JobAlgorithm:
+        return JobAlgorithm(self.job)
+
+    def name(self) -> str:
+        return self.job.key
+
+    def displayName(self) -> str:
+        return self.job.title
+
+    def icon(self) -> Any:
+        return QIcon(icon_path(self.job.key))
+
+    def shortHelpString(self) -> str:
+        where = tr(
+            "With a register, its stations are used, and the results are saved and drawn in it. "
+            "Without one, give the stations as a file or a layer."
+        )
+        columns = "".join(
+            f"<br><b>{column.key}</b>: {escape(column.help)}" for column in self.job.layout.columns
+        )
+        return f"{escape(self.job.description)}\n{escape(where)}\n{tr('Columns')}{columns}"
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_table("INPUT", self.job.table_title)
+        self.add_register(tr("Register"), optional=True)
+        self.add_stations()
+        self.add_options(self.job.options)
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Results"), optional=True))
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
+            )
+        )
+        self.addOutput(QgsProcessingOutputString("JSON", tr("Results as JSON")))
+
+    def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
+        from .job_run import run_job
+
+        self.written, outputs = run_job(self.job, arguments, feedback, progress)
+        return outputs

@@ -1,0 +1,91 @@
+"""One run of a job's algorithm."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeature, QgsFields, QgsWkbTypes
+
+from ..formats.output import write_text
+from ..formats.rendering import severity_name, to_html
+from ..geodesy.stations import StationIndex
+from ..jobs.files import survey_of
+from ..jobs.job import Job
+from ..maps.shapes import Display, geometry_of
+from ..messages import InputError, Progress, Severity, tr
+from ..preferences import preferences
+from ..qgis_compat import field_of
+from ..register.drawing import Draughtsman
+from ..register.layer_sheets import crs_of
+from ..register.running import run_and_save
+from ..register.saving import Computed
+from ..register.schema import DRAWN
+from ..register.sql import GEOMETRY
+from .arguments import Arguments
+
+_BOOKKEEPING = ("result_id", "stale", "details")
+
+
+def run_job(
+    job: Job, arguments: Arguments, feedback: Any, progress: Progress
+) -> tuple[Path | None, dict[str, Any]]:
+    """The register that was written to, if any, and the algorithm's outputs."""
+    table, register = arguments.table("INPUT", job.layout), arguments.register()
+    (stations, datum), settings = arguments.stations(), arguments.settings(job.options)
+    if table is None:
+        raise InputError(tr("{table}: give a file or a layer.", table=job.table_title))
+    if register and stations:
+        raise InputError(
+            tr("Give a register or stations, and not both. Import the stations first.")
+        )
+    own = preferences()
+    if register:
+        computed = run_and_save(register, job, table, settings, None, own, progress)[0]
+    else:
+        survey = survey_of([stations] if stations else [], datum, settings)
+        survey = replace(survey, earth=own.earth, style=own.style)
+        computed = Computed(job.run(table, survey, settings, progress), survey)
+    outcome = computed.outcome
+    for result in outcome.results:
+        for notice in result.notices:
+            say = feedback.pushInfo if notice.severity is Severity.NOTE else feedback.pushWarning
+            say(f"{result.title}. {severity_name(notice.severity)}: {notice.text}")
+    outputs = {"JSON": json.dumps(outcome.to_json())}
+    if arguments.has("REPORT"):
+        outputs["REPORT"] = arguments.get("FileOutput", "REPORT")
+        write_text(Path(outputs["REPORT"]), to_html(outcome.report(), own.style))
+    if arguments.has("OUTPUT"):
+        outputs["OUTPUT"] = _write_features(job, arguments, computed)
+    return register.path if register else None, outputs
+
+
+def _write_features(job: Job, arguments: Arguments, computed: Computed) -> str:
+    table = next(table for table in DRAWN if table.name == job.draws)
+    names = [name for name in table.fields if name not in _BOOKKEEPING]
+    fields, survey = QgsFields(), computed.survey
+    for name in names:
+        fields.append(field_of(name, table.fields[name]))
+    sink, destination = arguments.algorithm.parameterAsSink(
+        arguments.parameters,
+        "OUTPUT",
+        arguments.context,
+        fields,
+        QgsWkbTypes.parseType(table.geometry),
+        crs_of(survey.datum.geographic_crs),
+    )
+    draughtsman = Draughtsman(survey.datum.ellipsoid, Display())
+    stations: StationIndex = computed.stations_after()
+    for result in computed.outcome.results:
+        for own_table, row in draughtsman.rows(result, stations):
+            if own_table is table:
+                feature = QgsFeature(fields)
+                feature.setAttributes([row.get(name) for name in names])
+                feature.setGeometry(geometry_of(row[GEOMETRY]))
+                if not sink.addFeature(feature):
+                    raise InputError(
+                        tr("The results cannot be written: {error}", error=sink.lastError())
+                    )
+    return str(destination)

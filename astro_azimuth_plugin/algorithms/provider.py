@@ -1,0 +1,30 @@
+"""One algorithm for each job, and those that keep the register."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..bundle import icon_path
+from ..jobs import all_jobs
+from .job_algorithm import JobAlgorithm
+from .register_algorithms import CreateRegister, ImportStations, RecomputeStale
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "astro_azimuth"
+
+    def name(self) -> str:
+        return "Astro Azimuth"
+
+    def icon(self) -> Any:
+        return QIcon(icon_path("reduce"))
+
+    def loadAlgorithms(self) -> None:
+        for job in all_jobs().values():
+            self.addAlgorithm(JobAlgorithm(job))
+        for algorithm in (CreateRegister(), ImportStations(), RecomputeStale()):
+            self.addAlgorithm(algorithm)

@@ -1,0 +1,1 @@
+"""Dialogs, the dock and map tools. They collect input and show results, and compute nothing."""

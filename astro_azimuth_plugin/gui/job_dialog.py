@@ -1,0 +1,200 @@
+"""The dialog of any job: its table and options above, and its results below."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QSplitter
+
+from ..formats.documents import Block, Grid, Paragraph
+from ..jobs.job import Job
+from ..jobs.outcome import Result, Survey
+from ..messages import InputError, Notice, Progress, tr
+from ..preferences import preferences
+from ..register.results import StoredResult, observations
+from ..register.running import run_and_save
+from ..register.saving import Computed, Saved
+from .live_dialog import LiveDialog
+from .option_form import OptionForm
+from .preview import Preview
+from .station_picker import StationPicker
+from .summary_view import SummaryView
+from .table_editor import TableEditor
+from .viewers import ReportViewer
+from .widgets import FigurePane, column, panel, plain_label, row
+from .workspace import Workspace
+
+
+def _split(orientation: Any, sizes: list[int], *widgets: Any) -> Any:
+    splitter = QSplitter(orientation)
+    splitter.setChildrenCollapsible(False)
+    for widget in widgets:
+        splitter.addWidget(widget)
+    splitter.setSizes(sizes)
+    return splitter
+
+
+class JobDialog(LiveDialog):
+    saved = pyqtSignal(object)
+
+    def __init__(self, workspace: Workspace, job: Job) -> None:
+        editor = TableEditor(job.layout, workspace.tasks, [key for key, _ in job.picks])
+        super().__init__(workspace, editor, job.title, tr("Save and draw"), job.help_page)
+        self.job = job
+        self.computed: Computed | None = None
+        self._replaces: str | None = None
+        self._row_results: list[tuple[Result, int]] = []
+        self._chosen_row = 0
+        self.pickers = {key: StationPicker(workspace, label) for key, label in job.picks}
+        self.options, self.summary, self.figure = (
+            OptionForm(job.options),
+            SummaryView(),
+            FigurePane(),
+        )
+        self.preview = Preview(workspace.iface.mapCanvas())
+        self.report_button = self.buttons.addButton(
+            tr("Report"), QDialogButtonBox.ButtonRole.ActionRole
+        )
+        self.report_button.clicked.connect(lambda: self.show_report())
+        self.options.edited.connect(self.input_changed)
+        for picker in self.pickers.values():
+            picker.edited.connect(self.input_changed)
+        editor.loaded.connect(self._table_loaded)
+        self.summary.chosen.connect(self._show_chosen)
+
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        self._basis = plain_label()
+        self._basis.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        inputs = _split(across, [800, 350], editor, self.options)
+        texts = _split(down, [100, 170], self.summary, self.messages)
+        outputs = _split(across, [640, 510], texts, self.figure)
+        body = _split(down, [330, 270], inputs, outputs)
+        self.header = panel(row(*self.pickers.values(), (self._basis, 1)))
+        self.setLayout(column(self.header, (body, 1), self.footer))
+        self.resize(1180, 690)
+
+    def _table_loaded(self) -> None:
+        """A name that every row shares goes to its picker, where it is changed in one place."""
+        self._replaces, self._chosen_row = None, 0
+        table = self.editor.model.table
+        for key, picker in self.pickers.items():
+            names = table.cells(key)
+            if len(set(names)) == 1 and len(names) == len(table.rows):
+                rows = [
+                    (n, {k: cell for k, cell in cells.items() if k != key})
+                    for n, cells in table.rows
+                ]
+                table = replace(table, rows=rows)
+                picker.set_name(names[0])
+            elif names:
+                picker.set_name("")
+        self.editor.model.show_table(table)
+
+    def edit(self, result: StoredResult) -> None:
+        table = observations(self.workspace.require(), [result])[result.id]
+        rows = [(number, cells) for number, (_, cells) in enumerate(table.rows, start=1)]
+        self.editor.load(replace(table, source=self.job.table_title, rows=rows))
+        self.options.set_settings(result.settings)
+        self._replaces = result.id
+        self.status.setText(tr("Editing {title}.", title=result.title))
+
+    def _table(self) -> Any:
+        return self.editor.model.filled(
+            {key: picker.name() for key, picker in self.pickers.items()}
+        )
+
+    def calculation(self) -> Callable[[Progress], Any]:
+        table, settings, replaces = self._table(), self.options.settings(), self._replaces
+
+        def calculate(progress: Progress) -> tuple[Survey, Computed | InputError | None]:
+            snapshot = self.workspace.snapshot()
+            if not table.rows:
+                return snapshot.survey, None
+            try:
+                return snapshot.survey, snapshot.run(self.job, table, settings, replaces, progress)
+            except InputError as error:
+                return snapshot.survey, error
+
+        return calculate
+
+    def clear_value(self) -> None:
+        super().clear_value()
+        self.computed, self._row_results = None, []
+        self.report_button.setEnabled(False)
+        self.summary.show_grid(Grid(self.summary.grid.headers, []))
+        self.figure.show_figure(None)
+        self.preview.clear()
+
+    def show_value(self, value: tuple[Survey, Computed | InputError | None]) -> None:
+        survey, computed = value
+        self._basis.setText(tr("{datum}. Azimuths from north, with 1σ.", datum=survey.datum))
+        for picker in self.pickers.values():
+            picker.offer(survey)
+        if isinstance(computed, InputError):
+            self.show_error(computed)
+        elif computed is None:
+            how = tr("Type into the table, paste from a spreadsheet, or open a file.")
+            self.messages.show_blocks([Paragraph(self.job.description), Paragraph(how)])
+        else:
+            self._show_outcome(computed)
+
+    def _show_outcome(self, computed: Computed) -> None:
+        self.computed, results = computed, computed.outcome.results
+        self._row_results = [
+            (result, at) for result in results for at in range(len(result.summary()))
+        ]
+        self.summary.show_grid(computed.outcome.summary())
+        self.editor.model.mark(row for result in results for row in result.suspect_rows())
+        self.summary.choose([min(self._chosen_row, len(self._row_results) - 1)])
+        self.save_button.setEnabled(True)
+        self.report_button.setEnabled(True)
+
+    def _show_chosen(self) -> None:
+        rows, register = self.summary.chosen_rows(), self.workspace.register
+        if not (self.computed and rows and register):
+            return
+        self._chosen_row = rows[0]
+        result, offset = self._row_results[rows[0]]
+        blocks: list[Block] = [*result.notices, *result.key_facts(offset)]
+        if self.workspace.has_pending_edits():
+            blocks.insert(0, Notice("", tr("Layer edits that are not saved yet were not used.")))
+        self.messages.show_blocks(blocks)
+        self.figure.show_figure(result.figure(offset))
+        with self.workspace.reporting():
+            self.preview.show(self.computed, result, register.display)
+
+    def show_report(self) -> None:
+        if self.computed:
+            self.run(self.computed.outcome.report, lambda report: ReportViewer(self, report).show())
+
+    def save(self) -> None:
+        """Computed afresh, in case the register has changed since the result was shown."""
+        register = self.workspace.require()
+        arguments = self.job, self._table(), self.options.settings(), self._replaces
+        self.options.remember()
+        self.write(
+            lambda progress: run_and_save(register, *arguments, preferences(), progress)[1],
+            self._saved,
+        )
+
+    def _saved(self, saved: list[Saved]) -> None:
+        text = tr(
+            "Saved and drawn: {what}.", what=saved[0].title if len(saved) == 1 else len(saved)
+        )
+        if any(result.supersedes for result in saved):
+            text += " " + tr("The earlier version is in the history.")
+        self.status.setText(text)
+        self.workspace.zoom_to([result.id for result in saved])
+        self.saved.emit(saved)
+
+    def closeEvent(self, event: Any) -> None:
+        for picker in self.pickers.values():
+            picker.stop_picking()
+        super().closeEvent(event)
+
+    def hideEvent(self, event: Any) -> None:
+        self.preview.clear()
+        super().hideEvent(event)

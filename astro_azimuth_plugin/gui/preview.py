@@ -1,0 +1,44 @@
+"""Shows on the canvas what a result would draw, before it is saved."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtGui import QColor
+
+from ..jobs.outcome import Result
+from ..maps.shapes import Display, geometry_of, point_wkb
+from ..register.drawing import Draughtsman
+from ..register.layer_sheets import crs_of
+from ..register.saving import Computed
+from ..register.sql import GEOMETRY
+
+_COLOUR = "#cc3399"
+_MOST_SHAPES = 200
+
+
+class Preview:
+    def __init__(self, canvas: Any) -> None:
+        self._canvas = canvas
+        self.bands: list[Any] = []
+
+    def show(self, computed: Computed, result: Result, display: Display) -> None:
+        self.clear()
+        datum = computed.survey.datum
+        rows = Draughtsman(datum.ellipsoid, display).rows(result, computed.stations_after())
+        shapes = [point_wkb(station.position_deg) for station in result.products().stations]
+        shapes += [row[GEOMETRY] for _, (_, row) in zip(range(_MOST_SHAPES), rows)]
+        for geometry in map(geometry_of, shapes):
+            band = QgsRubberBand(self._canvas, geometry.type())
+            band.setStrokeColor(QColor(_COLOUR))
+            band.setFillColor(QColor(f"#22{_COLOUR[1:]}"))
+            band.setWidth(2)
+            band.setIconSize(12)
+            band.setToGeometry(geometry, crs_of(datum.geographic_crs))
+            self.bands.append(band)
+
+    def clear(self) -> None:
+        for band in self.bands:
+            self._canvas.scene().removeItem(band)
+        self.bands.clear()

@@ -1,0 +1,113 @@
+"""Windows that show a report, or the manual, with no browser and no network."""
+
+from __future__ import annotations
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QByteArray, QMarginsF, QSizeF, Qt, QUrl
+from qgis.PyQt.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
+from qgis.PyQt.QtSvg import QSvgRenderer
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QTextBrowser
+
+from ..bundle import shipped
+from ..formats.documents import Document
+from ..formats.output import replacing, write_text
+from ..formats.rendering import to_html
+from ..messages import InputError, tr
+from ..preferences import angle_style, recall, remember
+from .widgets import column, plain_label, row
+
+_OVERSAMPLING = 3
+_WIDEST_IMAGE_PX = 860
+
+
+class _Pages(QTextDocument):
+    def loadResource(self, kind: int, url: Any) -> Any:
+        """Only the report's own figures are loaded, and finely enough to print."""
+        _, found, data = url.toString().partition("data:image/svg+xml;base64,")
+        if not found:
+            return None
+        renderer = QSvgRenderer(QByteArray(base64.b64decode(data)))
+        image = QImage(renderer.defaultSize() * _OVERSAMPLING, QImage.Format.Format_RGB32)
+        painter = QPainter(image)
+        renderer.render(painter)
+        painter.end()
+        self.addResource(kind, url, image)
+        return image
+
+
+def write_pdf(html: str, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.touch()  # Qt would fail in silence
+        writer = QPdfWriter(str(draft))
+        writer.setResolution(96)
+        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        writer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        writer.setPageMargins(QMarginsF(12, 12, 12, 12), QPageLayout.Unit.Millimeter)
+        pages = _Pages()
+        pages.documentLayout().setPaintDevice(writer)
+        pages.setHtml(html)
+        pages.setPageSize(QSizeF(writer.width(), writer.height()))
+        pages.print(writer)
+        del pages, writer  # closes the file
+
+
+class ReportViewer(QDialog):
+    def __init__(self, parent: Any, report: Document) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle(report.title)
+        self.html = to_html(report, angle_style())
+        browser = QTextBrowser()
+        browser.setDocument(_Pages(browser))
+        browser.setHtml(self.html)
+        self.status = plain_label()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.close)
+        for label, suffix in ((tr("Save as HTML…"), "html"), (tr("Save as PDF…"), "pdf")):
+            button = buttons.addButton(label, QDialogButtonBox.ButtonRole.ActionRole)
+            button.clicked.connect(lambda _, suffix=suffix: self._save(suffix))
+        self.setLayout(column(browser, row((self.status, 1), buttons)))
+        self.resize(1080, 680)
+
+    def _save(self, suffix: str) -> None:
+        usual = str(Path(recall("folder")) / f"report.{suffix}")
+        name, _ = QFileDialog.getSaveFileName(self, tr("Save report"), usual, f"*.{suffix}")
+        if not name:
+            return
+        path = Path(name if Path(name).suffix else f"{name}.{suffix}")
+        remember("folder", str(path.parent))
+        try:
+            if suffix == "pdf":
+                write_pdf(self.html, path)
+            else:
+                write_text(path, self.html)
+            self.status.setText(tr("Saved as {name}.", name=path.name))
+        except InputError as error:
+            self.status.setText(str(error))
+
+
+class _Manual(QTextBrowser):
+    def loadResource(self, kind: int, url: Any) -> Any:
+        if not url.path().endswith(".png"):
+            return super().loadResource(kind, url)
+        image = QImage(str(shipped("docs") / "images" / Path(url.path()).name))
+        smooth = Qt.TransformationMode.SmoothTransformation
+        return image.scaledToWidth(min(image.width(), _WIDEST_IMAGE_PX), smooth)
+
+
+class ManualViewer(QDialog):
+    def __init__(self, parent: Any, page: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("Astro Azimuth manual"))
+        self.browser = _Manual()
+        self.browser.setSource(QUrl.fromLocalFile(str(shipped("docs") / page)))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.close)
+        contents = buttons.addButton(tr("Contents"), QDialogButtonBox.ButtonRole.ActionRole)
+        home = QUrl.fromLocalFile(str(shipped("docs") / "README.md"))
+        contents.clicked.connect(lambda: self.browser.setSource(home))
+        self.setLayout(column(self.browser, buttons))
+        self.resize(940, 680)

@@ -1,0 +1,119 @@
+"""The small widgets that the dialogs share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QByteArray, QRectF, QSize, Qt
+from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtSvg import QSvgRenderer
+from qgis.PyQt.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QTextBrowser,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..formats.documents import Block, Figure
+from ..formats.rendering import fragment_html
+from ..messages import InputError
+from ..preferences import angle_style
+
+
+def _filled(layout: Any, items: Sequence[Any]) -> Any:
+    """An item is a widget, a layout, one of these with its stretch, or None for a spring."""
+    for item in items:
+        part, stretch = item if isinstance(item, tuple) else (item, 0)
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QWidget):
+            layout.addWidget(part, stretch)
+        else:
+            layout.addLayout(part, stretch)
+    return layout
+
+
+def row(*items: Any) -> Any:
+    return _filled(QHBoxLayout(), items)
+
+
+def column(*items: Any) -> Any:
+    return _filled(QVBoxLayout(), items)
+
+
+def panel(layout: Any) -> Any:
+    widget = QWidget()
+    layout.setContentsMargins(0, 0, 0, 0)
+    widget.setLayout(layout)
+    return widget
+
+
+def plain_label(text: str = "") -> Any:
+    """Users' text is never taken for HTML."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    return label
+
+
+def tool_button(label: str, theme_icon: str, act: Callable[[], object] | None = None) -> Any:
+    button = QToolButton()
+    button.setText(label)
+    button.setToolTip(label)
+    button.setIcon(QgsApplication.getThemeIcon(theme_icon))
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setAutoRaise(True)
+    if act:
+        button.clicked.connect(lambda: act())
+    else:
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
+
+
+class MessagePane(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setStyleSheet("QTextBrowser { background: white; }")
+
+    def show_blocks(self, blocks: Sequence[Block]) -> None:
+        self.setHtml(fragment_html(blocks, angle_style()))
+
+    def show_error(self, error: InputError) -> None:
+        self.setHtml(fragment_html([], angle_style(), str(error)))
+
+
+class FigurePane(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.figure: Figure | None = None
+        self.setMinimumSize(300, 150)
+
+    def sizeHint(self) -> Any:
+        return QSize(520, 220)
+
+    def show_figure(self, figure: Figure | None) -> None:
+        self.figure = figure
+        self.setAccessibleName(figure.caption if figure else "")
+        self.update()
+
+    def paintEvent(self, event: Any) -> None:
+        painter = QPainter(self)
+        painter.fillRect(self.rect(), Qt.GlobalColor.white)
+        if self.figure:
+            caption_px = self.fontMetrics().height() + 4
+            renderer = QSvgRenderer(QByteArray(self.figure.svg.encode()))
+            room = QRectF(self.rect().adjusted(0, caption_px, 0, 0))
+            size = renderer.viewBoxF().size()
+            size.scale(room.size().boundedTo(size * 1.3), Qt.AspectRatioMode.KeepAspectRatio)
+            target = QRectF(room.topLeft(), size)
+            target.moveCenter(room.center())
+            renderer.render(painter, target)
+            painter.setPen(Qt.GlobalColor.black)
+            painter.drawText(
+                self.rect().adjusted(0, 3, 0, 0), Qt.AlignmentFlag.AlignHCenter, self.figure.caption
+            )
+        painter.end()

@@ -1,0 +1,119 @@
+"""What each entry of the menu does, and the windows that it has opened."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..jobs import all_jobs
+from ..messages import tr
+from ..preferences import own_folder, preferences, recall, remember
+from ..register.example import build_example
+from ..register.register import Register
+from ..register.results import StoredResult
+from ..register.running import Recomputed, recompute_stale
+from .job_dialog import JobDialog
+from .new_register_dialog import NewRegisterDialog
+from .results_dock import ResultsDock
+from .settings_dialog import SettingsDialog
+from .stations_dialog import StationsDialog
+from .viewers import ManualViewer
+from .workspace import Workspace
+
+
+class Windows:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.workspace = Workspace(iface)
+        self.dialogs: dict[str, Any] = {}
+        self.dock: ResultsDock | None = None
+
+    def _show(self, key: str, make: Callable[[], Any]) -> Any:
+        """A dialog that was closed comes back as it was left, so that no typing is lost."""
+        if key not in self.dialogs:
+            self.dialogs[key] = make()
+        dialog = self.dialogs[key]
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
+        return dialog
+
+    def _opened(self, register: Register) -> None:
+        self.workspace.open(register)
+        self.show_results()
+
+    def open_example(self) -> None:
+        """Each time a new copy, so that nobody's changes to an earlier one are lost."""
+        names = (f"example{f' {number}' * (number > 1)}.gpkg" for number in itertools.count(1))
+        path = next(own_folder() / name for name in names if not (own_folder() / name).exists())
+        self.workspace.write(
+            tr("Making the example"), lambda progress: build_example(path, progress), self._opened
+        )
+
+    def new_register(self) -> None:
+        self._show("new", lambda: NewRegisterDialog(self.workspace, self._opened))
+
+    def open_register(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(
+            self.iface.mainWindow(), tr("Open register"), recall("folder"), "GeoPackage (*.gpkg)"
+        )
+        if name:
+            remember("folder", str(Path(name).parent))
+            self._opened(Register(Path(name)))
+
+    def show_stations(self) -> StationsDialog:
+        self.workspace.require()
+        dialog: StationsDialog = self._show("stations", lambda: StationsDialog(self.workspace))
+        return dialog
+
+    def show_job(self, key: str) -> JobDialog:
+        self.workspace.require()
+        dialog: JobDialog = self._show(key, lambda: JobDialog(self.workspace, all_jobs()[key]))
+        return dialog
+
+    def edit(self, result: StoredResult) -> None:
+        self.show_job(result.job).edit(result)
+
+    def show_results(self) -> None:
+        if self.dock is None:
+            self.dock = ResultsDock(self.workspace, self.edit, self.recompute)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.setUserVisible(True)
+
+    def recompute(self) -> None:
+        register = self.workspace.require()
+
+        def done(recomputed: Recomputed) -> None:
+            if recomputed.count or not recomputed.failures:
+                self.workspace.say(tr("Results recomputed: {count}.", count=recomputed.count))
+            for failure in recomputed.failures[:5]:
+                self.workspace.complain(tr("Still stale. {cause}", cause=failure))
+
+        self.workspace.write(
+            tr("Recomputing stale results"),
+            lambda progress: recompute_stale(register, preferences(), progress),
+            done,
+        )
+
+    def show_settings(self) -> None:
+        self._show("settings", lambda: SettingsDialog(self.workspace))
+
+    def show_help(self) -> None:
+        self._show("help", lambda: ManualViewer(self.iface.mainWindow(), "README.md"))
+
+    def close_all(self) -> None:
+        for dialog in self.dialogs.values():
+            dialog.close()
+        self.workspace.close()
+        if self.dock:
+            self.iface.removeDockWidget(self.dock)
+        for widget in filter(None, (*self.dialogs.values(), self.dock)):
+            widget.setParent(None)
+            widget.deleteLater()
+        self.workspace.deleteLater()
+        self.dialogs.clear()

@@ -1,0 +1,122 @@
+"""What the jobs that read a field book make of it, and of their options."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..formats.documents import Cell, arcsec, number
+from ..formats.field_book_table import field_book_from, reading_cells
+from ..formats.rows import Spelling
+from ..formats.stopwatch import Stopwatch
+from ..formats.tables import Table
+from ..formats.time_text import parse_lap_s, parse_time
+from ..geodesy.field_book import FieldBook, Reading
+from ..geodesy.hour_angle import ReductionOptions
+from ..geodesy.instruments import Instrument, instrument_presets
+from ..geodesy.sky import EPHEMERIS
+from ..geodesy.stations import name_key
+from ..geodesy.timescales import date_of
+from ..messages import InputError, tr
+from .field_book_options import instrument_sigmas
+from .options import (
+    Settings,
+)
+from .outcome import Inputs, Survey, fingerprint
+
+
+def book_of(table: Table, survey: Survey, settings: Settings) -> FieldBook:
+    book = field_book_from(table, Spelling.of(settings), _stopwatch(settings))
+    return replace(book, notices=survey.notices + book.notices)
+
+
+def _stopwatch(settings: Settings) -> Stopwatch | None:
+    start, check, lap = (settings[f"stopwatch_{key}"] for key in ("start", "check", "check_lap"))
+    if bool(check) != bool(lap) or (check and not start):
+        raise InputError(tr("A stopwatch's check needs its start, the check's time, and its lap."))
+    if not start:
+        return None
+    spelling = Spelling.of(settings)
+    started = parse_time(start, spelling.zone, spelling.date_order)
+    if not check:
+        return Stopwatch(started)
+    checked = parse_time(check, spelling.zone, spelling.date_order)
+    return Stopwatch(started, (checked, parse_lap_s(lap)))
+
+
+def _instrument(settings: Settings) -> Instrument:
+    own = {field: settings[key] for field, (key, _) in instrument_sigmas().items()}
+    changes = {field: sigma for field, sigma in own.items() if sigma is not None}
+    return replace(instrument_presets()[settings["instrument"]], **changes)
+
+
+def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
+    pole = settings["pole_x"], settings["pole_y"]
+    if pole.count(None) == 1:
+        raise InputError(tr("Polar motion needs both its x and its y."))
+    return ReductionOptions(
+        instrument=_instrument(settings),
+        grid_crs=settings["grid"],
+        dut1_s=settings["dut1"],
+        pole_arcsec=None if None in pole else pole,
+        earth=survey.earth,
+        derived_marks=survey.derived,
+    )
+
+
+def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Cell]]:
+    instrument, earth = options.instrument, options.sky.earth
+    accuracy = tr(
+        "σ: body {body}, mark {mark}, tilt {tilt}, levelling {levelling}, each time {timing}, "
+        "clock {clock}",
+        body=arcsec(instrument.pointing_arcsec),
+        mark=arcsec(instrument.mark_arcsec),
+        tilt=arcsec(instrument.tilt_arcsec),
+        levelling=arcsec(instrument.levelling_arcsec),
+        timing=number(instrument.timing_s, 2, " s"),
+        clock=number(instrument.clock_s, 2, " s"),
+    )
+    span = tr(
+        "measured to {measured}, predicted to {last}",
+        measured=earth.last_measured_day,
+        last=earth.last_day,
+    )
+    return [
+        [tr("Azimuths"), tr("clockwise from north, with 1σ")],
+        [tr("Field book"), book.source],
+        [tr("Instrument"), instrument.name, accuracy],
+        [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A"],
+        [tr("Earth orientation"), earth.source, span],
+    ]
+
+
+def readings_by_station(book: FieldBook) -> dict[str, list[Reading]]:
+    readings = defaultdict(list)
+    for reading in book.readings:
+        readings[name_key(reading.station)].append(reading)
+    return readings
+
+
+def first_day(readings: Sequence[Reading]) -> str:
+    """By the observer's own clock."""
+    first = next(reading.time for reading in readings if reading.time)
+    return date_of(first.shifted(60 * first.zone_minutes).mjd).isoformat()
+
+
+def book_inputs(job: str, readings: Sequence[Reading]) -> Inputs:
+    """An occupation is known again by its times, or, after a change of zone, by its readings."""
+    station = name_key(readings[0].station)
+    times = sorted((r.time.mjd, round(r.time.seconds, 3)) for r in readings if r.time)
+    circle = sorted(round(reading.horizontal_deg, 7) for reading in readings)
+    seconds = sorted(round(second % 60, 3) for _, second in times)
+    marks = sorted({name_key(reading.mark) for reading in readings})
+    return Inputs(
+        rows=[reading_cells(reading) for reading in readings],
+        stations=[readings[0].station],
+        marks=sorted({reading.mark for reading in readings if reading.mark}),
+        fingerprints=[
+            fingerprint(job, station, marks, times),
+            fingerprint(job, station, circle, seconds),
+        ],
+    )

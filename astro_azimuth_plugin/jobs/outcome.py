@@ -1,0 +1,165 @@
+"""What a job may look up, and what it gives."""
+
+from __future__ import annotations
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..formats.angle_text import AngleStyle
+from ..formats.documents import Block, Cell, Document, Facts, Figure, Grid, Heading
+from ..geodesy.azimuths import Azimuth
+from ..geodesy.datum import Datum
+from ..geodesy.earth_orientation import EarthOrientation
+from ..geodesy.stations import Station, StationIndex
+from ..messages import Notice, Progress, Severity, no_progress, tr
+from .options import Settings
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What is already known, from a register or from files."""
+
+    datum: Datum
+    stations: StationIndex
+    azimuths: Sequence[Azimuth] = ()
+    earth: EarthOrientation | None = None
+    notices: tuple[Notice, ...] = ()
+    """What reading the stations had to say."""
+    style: AngleStyle = AngleStyle.DMS
+    """For the angles in figures."""
+    derived: frozenset[str] = frozenset()
+    """By `name_key`: the stations whose positions follow from the result now being recomputed."""
+
+
+@dataclass(frozen=True)
+class Products:
+    """What a result adds to the register and the map."""
+
+    azimuths: Sequence[Azimuth] = ()
+    stations: Sequence[Station] = ()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a result was computed from. When any of it changes, the result is stale."""
+
+    rows: Sequence[dict[str, str]]
+    """The observations, in a spelling that needs no options."""
+    stations: Sequence[str]
+    fingerprints: Sequence[str]
+    """A new result that shares one with a stored result supersedes it."""
+    marks: Sequence[str] = ()
+    """Stations that need no coordinates, but are used if they have them."""
+    results: Sequence[str] = ()
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+class Result(ABC):
+    """The part of an outcome that is stored and recomputed as one: an occupation, say, or a tie."""
+
+    @property
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def notices(self) -> Sequence[Notice]: ...
+
+    @abstractmethod
+    def summary(self) -> list[list[Cell]]:
+        """Rows under the outcome's headers."""
+
+    @abstractmethod
+    def to_json(self) -> dict[str, list[Any]]: ...
+
+    @abstractmethod
+    def steps(self) -> list[Block]: ...
+
+    @abstractmethod
+    def inputs(self) -> Inputs: ...
+
+    @abstractmethod
+    def products(self) -> Products: ...
+
+    def key_facts(self, row: int) -> list[Block]:
+        """What a dialog shows beside this row of the summary."""
+        return []
+
+    def figure(self, row: int) -> Figure | None:
+        return None
+
+    def suspect_rows(self) -> Sequence[int]:
+        return ()
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(notice.severity is Severity.DOUBT for notice in self.notices)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    headers: Sequence[str]
+    results: Sequence[Result]
+    basis: Sequence[Sequence[Cell]]
+    """The datum, units, models and options that hold for all the results."""
+    method: Sequence[Block]
+    json: dict[str, Any] = field(default_factory=dict)
+    title: str = ""
+    job: str = ""
+    settings: Settings = field(default_factory=dict)
+    """As they are stored."""
+
+    def labelled(self, job: str, title: str, datum: Datum, settings: Settings) -> Outcome:
+        return replace(
+            self,
+            job=job,
+            title=title,
+            basis=[[tr("Datum"), str(datum)], *self.basis],
+            json={"datum": datum.name, "ellipsoid": datum.ellipsoid.name, **self.json},
+            settings=settings,
+        )
+
+    def only(self, result: Result) -> Outcome:
+        return replace(self, results=[result], title=f"{self.title}: {result.title}")
+
+    def summary(self) -> Grid:
+        rows: list[list[Cell]] = []
+        flagged: list[int] = []
+        for result in self.results:
+            own = result.summary()
+            flagged += range(len(rows), len(rows) + len(own)) if result.is_doubtful else ()
+            rows += own
+        return Grid(self.headers, rows, flagged)
+
+    def digest(self) -> list[Block]:
+        """The results and what there is to say of them, without the steps."""
+        blocks: list[Block] = [Facts(self.basis), self.summary()]
+        for result in self.results:
+            blocks += [Heading(result.title, 3), *result.notices] if result.notices else []
+        return blocks
+
+    def report(self, progress: Progress = no_progress) -> Document:
+        blocks: list[Block] = [self.summary(), Facts(self.basis)]
+        for index, result in enumerate(self.results):
+            progress(index / len(self.results))
+            blocks += [Heading(result.title), *result.notices, *result.steps()]
+        return Document(self.title, [*blocks, Heading(tr("Method")), *self.method])
+
+    def to_json(self) -> dict[str, Any]:
+        merged = dict(self.json)
+        for result in self.results:
+            for key, entries in result.to_json().items():
+                merged[key] = merged.get(key) or []
+                merged[key] += entries
+        return merged
+
+
+def distinct(notices: Iterable[Notice]) -> list[Notice]:
+    """Each once, the gravest first."""
+    return sorted(dict.fromkeys(notices), key=lambda notice: -notice.severity)

@@ -1,0 +1,1 @@
+"""Derived geometry, styles, labels and forms."""

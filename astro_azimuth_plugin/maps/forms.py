@@ -1,0 +1,112 @@
+"""The attribute forms of the register's layers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsAttributeEditorContainer,
+    QgsAttributeEditorField,
+    QgsEditFormConfig,
+    QgsEditorWidgetSetup,
+    QgsFieldConstraints,
+)
+
+from ..messages import tr
+from ..qgis_compat import field_of
+from .symbols import angle_expression
+
+_LIMITS = {
+    "height": (-1000, 10_000),
+    "xi": (-300, 300),
+    "eta": (-300, 300),
+    "laplace": (-3600, 3600),
+    "astro_latitude": (-90, 90),
+    "astro_longitude": (-180, 180),
+    "sigma_deflection": (0, 300),
+    **dict.fromkeys(("sigma_north", "sigma_east", "sigma_up"), (0, 10_000)),
+}
+_HIDDEN = ("fid", "result_id", "computed_by", "details", "fingerprints", "report")
+
+
+def _station_groups() -> dict[str, dict[str, str]]:
+    return {
+        tr("Station"): {"name": tr("Name"), "note": tr("Note")},
+        tr("Geodetic position"): {
+            "position": tr("Latitude and longitude"),
+            "height": tr("Ellipsoidal height (m)"),
+            "sigma_north": tr("σ north (m)"),
+            "sigma_east": tr("σ east (m)"),
+            "sigma_up": tr("σ up (m)"),
+        },
+        tr("Deflection of the vertical, in any one form"): {
+            "xi": tr("ξ, north (″)"),
+            "eta": tr("η, east (″)"),
+            "laplace": tr("NGS Laplace correction (″)"),
+            "astro_latitude": tr("Astronomic latitude (decimal °)"),
+            "astro_longitude": tr("Astronomic longitude (decimal °, east +)"),
+            "sigma_deflection": tr("σ of ξ and η (″)"),
+        },
+    }
+
+
+def _hide_bookkeeping(layer: Any) -> None:
+    table = layer.attributeTableConfig()
+    table.update(layer.fields())
+    for name in _HIDDEN:
+        index = layer.fields().indexOf(name)
+        if index >= 0:
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
+            table.setColumnHidden(index, True)
+    layer.setAttributeTableConfig(table)
+
+
+def station_form(layer: Any) -> None:
+    position = "to_dms($y, 'y', 5, 'suffix') || '  ' || to_dms($x, 'x', 5, 'suffix')"
+    layer.addExpressionField(position, field_of("position", str))
+    form = layer.editFormConfig()
+    form.setLayout(QgsEditFormConfig.EditorLayout.TabLayout)
+    form.clearTabs()
+    for title, labels in _station_groups().items():
+        group = QgsAttributeEditorContainer(title, form.invisibleRootContainer())
+        group.setIsGroupBox(True)
+        for name, label in labels.items():
+            index = layer.fields().indexOf(name)
+            layer.setFieldAlias(index, label)
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("TextEdit", {}))
+            group.addChildElement(QgsAttributeEditorField(name, index, group))
+        form.addTab(group)
+    layer.setEditFormConfig(form)
+    for name, (low, high) in _LIMITS.items():
+        check = f'"{name}" IS NULL OR ("{name}" >= {low} AND "{name}" <= {high})'
+        hint = tr("From {low} to {high}", low=low, high=high)
+        layer.setConstraintExpression(layer.fields().indexOf(name), check, hint)
+    not_null = QgsFieldConstraints.Constraint.ConstraintNotNull
+    layer.setFieldConstraint(layer.fields().indexOf("name"), not_null)
+    layer.setDisplayExpression('"name"')
+    _hide_bookkeeping(layer)
+
+
+def observation_form(layer: Any) -> None:
+    _hide_bookkeeping(layer)
+
+
+def computed_form(layer: Any) -> None:
+    """Computed layers change only by recomputing."""
+    units = {
+        "sigma": tr("σ (″)"),
+        "sigma_astronomic": tr("σ astronomic (″)"),
+        "length": tr("Length (m)"),
+    }
+    norths = {
+        "astronomic_azimuth": tr("Astronomic azimuth"),
+        "geodetic_azimuth": tr("Geodetic azimuth"),
+        "grid_azimuth": tr("Grid azimuth"),
+    }
+    for index, name in enumerate(layer.fields().names()):
+        label = f"{norths[name]} (°)" if name in norths else units.get(name)
+        layer.setFieldAlias(index, label or name.replace("_", " ").capitalize())
+        if name in norths:
+            layer.addExpressionField(angle_expression(name), field_of(norths[name], str))
+    layer.setReadOnly(True)
+    _hide_bookkeeping(layer)

@@ -1,0 +1,103 @@
+"""Lines and areas on the ellipsoid, dense enough to keep their shape in any projection."""
+
+from __future__ import annotations
+
+import math
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsRectangle
+
+from ..geodesy.angles import ARCSEC_PER_DEG
+from ..geodesy.confidence import interval_factor
+from ..geodesy.datum import geodesic_from
+from ..geodesy.ellipsoid import Ellipsoid
+from ..messages import tr
+
+_STEP_M = 500.0
+_MOST_STEPS = 400
+_WIDEST_WEDGE_DEG = 90.0
+
+Position = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Display:
+    """How uncertainty is drawn."""
+
+    confidence: float = 0.95
+    exaggeration: float = 1000.0
+    nominal_length_m: float = 100.0
+    """Of a line to a mark that has no coordinates."""
+
+    def __str__(self) -> str:
+        return tr(
+            "{percent:g}%, ×{times:g}", percent=100 * self.confidence, times=self.exaggeration
+        )
+
+
+def point_wkb(position_deg: Position) -> bytes:
+    return struct.pack("<BIdd", 1, 1, position_deg[1], position_deg[0])
+
+
+def _distances_m(length_m: float) -> np.ndarray:
+    return np.linspace(0, length_m, min(math.ceil(length_m / _STEP_M) + 4, _MOST_STEPS))
+
+
+def geodesic_wkb(
+    ellipsoid: Ellipsoid, start_deg: Position, azimuth_deg: float, length_m: float
+) -> bytes:
+    return _wkb(*geodesic_from(ellipsoid, start_deg, azimuth_deg, _distances_m(length_m)), False)
+
+
+def wedge_wkb(
+    ellipsoid: Ellipsoid,
+    start_deg: Position,
+    azimuth_deg: float,
+    length_m: float,
+    sigma_arcsec: float,
+    display: Display,
+) -> bytes:
+    half_deg = sigma_arcsec / ARCSEC_PER_DEG * interval_factor(display.confidence)
+    half_deg = min(half_deg * display.exaggeration, _WIDEST_WEDGE_DEG)
+    side, arc = _distances_m(length_m), np.linspace(-half_deg, half_deg, 17)[1:-1]
+    turns = np.concatenate([np.full(len(side), -half_deg), arc, np.full(len(side), half_deg)])
+    distances = np.concatenate([side, np.full(len(arc), length_m), side[::-1]])
+    return _wkb(*geodesic_from(ellipsoid, start_deg, azimuth_deg + turns, distances), True)
+
+
+def _wkb(latitude_deg: np.ndarray, longitude_deg: np.ndarray, is_area: bool) -> bytes:
+    """A multi-line or a multi-polygon, cut where it crosses the antimeridian."""
+    longitude_deg = np.degrees(np.unwrap(np.radians(longitude_deg)))
+    vertices = np.column_stack([longitude_deg, latitude_deg]).astype("<f8")
+    if is_area:
+        vertices[-1] = vertices[0]
+        head = struct.pack("<BIIBIII", 1, 6, 1, 1, 3, 1, len(vertices))
+    else:
+        head = struct.pack("<BIIBII", 1, 5, 1, 1, 2, len(vertices))
+    wkb = head + vertices.tobytes()
+    return wkb if np.abs(longitude_deg).max() <= 180 else _cut(wkb)
+
+
+def geometry_of(wkb: bytes) -> Any:
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    return geometry
+
+
+def _cut(wkb: bytes) -> bytes:
+    whole = geometry_of(wkb)
+    parts = []
+    for shift in (0, -360, 360):
+        piece = whole.makeValid().intersection(
+            QgsGeometry.fromRect(QgsRectangle(shift - 180, -90, shift + 180, 90))
+        )
+        piece.translate(-shift, 0)
+        parts += [
+            part
+            for part in piece.asGeometryCollection()
+            if part.type() == whole.type() and not part.isEmpty()
+        ]
+    return bytes(QgsGeometry.collectGeometry(parts).asWkb()) if parts else wkb

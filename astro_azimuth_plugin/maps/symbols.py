@@ -1,0 +1,117 @@
+"""The small steps from which the layers' styles are built."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRuleBasedRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+ANGLE_STYLE_VARIABLE = "astro_azimuth_angles"
+
+
+def angle_expression(field: str) -> str:
+    """Needs no plugin, so that the labels work wherever the file goes."""
+    dms = (
+        f"with_variable('t', round(\"{field}\" * 36000) % 12960000, floor(@t / 36000) || '°' || "
+        "lpad(floor(@t / 600) % 60, 2, '0') || '′' || lpad(floor(@t / 10) % 60, 2, '0') || '.' || "
+        "(@t % 10) || '″')"
+    )
+    return (
+        f"CASE WHEN @{ANGLE_STYLE_VARIABLE} = 'gon' "
+        f"THEN format_number(\"{field}\" / 0.9, 5) || ' gon' "
+        f"WHEN @{ANGLE_STYLE_VARIABLE} = 'degrees' THEN format_number(\"{field}\", 5) || '°' "
+        f"ELSE {dms} END"
+    )
+
+
+def marker(shape: str, fill: str, size_mm: float, outline: str = "#1b1f23") -> Any:
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": shape,
+            "color": fill,
+            "size": str(size_mm),
+            "outline_color": outline,
+            "outline_width": "0.3",
+        }
+    )
+
+
+def line(colour: str, width_mm: float, style: str = "solid") -> Any:
+    return QgsLineSymbol.createSimple(
+        {"line_color": colour, "line_width": str(width_mm), "line_style": style, "capstyle": "flat"}
+    )
+
+
+def arrow(colour: str, width_mm: float, style: str = "solid") -> Any:
+    symbol = line(colour, width_mm, style)
+    head = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
+    head.setSubSymbol(marker("filled_arrowhead", colour, 4.2, colour))
+    symbol.appendSymbolLayer(head)
+    return symbol
+
+
+def fill(colour: str, opacity: float, outline_mm: float = 0.2, style: str = "solid") -> Any:
+    red, green, blue, _ = QColor(colour).getRgb()
+    return QgsFillSymbol.createSimple(
+        {
+            "color": f"{red},{green},{blue},{round(255 * opacity)}",
+            "outline_color": colour,
+            "outline_width": str(outline_mm),
+            "outline_style": style,
+        }
+    )
+
+
+def set_rules(layer: Any, rules: Sequence[tuple[str, str, Any]]) -> None:
+    """Each rule is a label, a filter and a symbol."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def label_settings(expression: str, colour: str, size_pt: float, bold: bool = False) -> Any:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.9)
+    halo.setColor(QColor("white"))
+    text = QgsTextFormat()
+    font = text.font()
+    font.setBold(bold)
+    text.setFont(font)
+    text.setSize(size_pt)
+    text.setColor(QColor(colour))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression = expression, True
+    settings.setFormat(text)
+    return settings
+
+
+def label_points(layer: Any, settings: Any, distance_mm: float = 2.5, priority: int = 8) -> None:
+    settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+    settings.dist, settings.priority = distance_mm, priority
+    _set_labels(layer, settings)
+
+
+def label_lines(layer: Any, settings: Any, priority: int = 5) -> None:
+    settings.placement = QgsPalLayerSettings.Placement.Line
+    settings.dist, settings.priority = 1.2, priority
+    _set_labels(layer, settings)
+
+
+def _set_labels(layer: Any, settings: Any) -> None:
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)

@@ -1,0 +1,54 @@
+"""Wires the actions and the Processing provider into QGIS, and undoes it all in `unload`."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication
+
+from . import bundle, messages
+from .algorithms.provider import Provider
+from .geodesy.main_thread import set_dispatcher
+from .qt_thread import MainThread
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.menu: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            bundle.add_missing_libraries()
+            messages.set_translator(functools.partial(_translate, "AstroAzimuth"))
+            set_dispatcher(MainThread())
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from .gui.menu import Menu
+
+        self.initProcessing()
+        self.menu = Menu(self.iface)
+
+    def unload(self) -> None:
+        if self.menu:
+            self.menu.remove()
+        if self.provider:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.menu = self.provider = None
+        sky = sys.modules.get(f"{__package__}.geodesy.sky")
+        if sky:
+            sky.close_ephemeris()
+        set_dispatcher(None)
+        messages.set_translator(str)
+        bundle.remove_libraries()
+
+
+def _translate(context: str, text: str) -> str:
+    # As bytes, because PyQt would take a str for ASCII.
+    return str(QCoreApplication.translate(context, text.encode()))

@@ -1,0 +1,58 @@
+"""The user's own settings, which QGIS keeps in the profile."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsSettings
+
+from .formats.angle_text import AngleStyle
+from .formats.output import replacing
+from .geodesy.earth_orientation import EarthOrientation
+from .jobs.files import earth_orientation_from, read_earth_orientation
+from .register.running import Preferences
+
+_PREFIX = "astro_azimuth/"
+
+
+def recall(key: str, default: str = "") -> str:
+    return str(QgsSettings().value(_PREFIX + key, default) or default)
+
+
+def remember(key: str, value: str) -> None:
+    QgsSettings().setValue(_PREFIX + key, value)
+
+
+def angle_style() -> AngleStyle:
+    stored = recall("angles")
+    return next((style for style in AngleStyle if style.value == stored), AngleStyle.DMS)
+
+
+def own_folder() -> Path:
+    """In the profile, and outside the plugin, so that it outlives an upgrade."""
+    return Path(QgsApplication.qgisSettingsDirPath()) / "astro_azimuth"
+
+
+def iers_path() -> Path:
+    return own_folder() / "newer-iers-table.txt"
+
+
+def store_iers_table(data: bytes, source: str) -> None:
+    """A table that cannot be read does not replace the one in use."""
+    earth_orientation_from(data, source)
+    own_folder().mkdir(parents=True, exist_ok=True)
+    with replacing(iers_path()) as draft:
+        draft.write_bytes(data)
+
+
+@lru_cache(maxsize=1)
+def _earth(path: Path, modified_ns: int) -> EarthOrientation:
+    return read_earth_orientation(path)
+
+
+def preferences() -> Preferences:
+    path = iers_path()
+    return Preferences(
+        _earth(path, path.stat().st_mtime_ns) if path.exists() else None, angle_style()
+    )

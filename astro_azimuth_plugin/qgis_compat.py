@@ -1,0 +1,34 @@
+"""Every difference between QGIS 3.22 on Qt 5 and QGIS 4 on Qt 6."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsTask
+from qgis.PyQt import QtCore
+
+
+def field_of(name: str, kind: type) -> Any:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QtCore.QMetaType.Type
+        return QgsField(name, {str: types.QString, float: types.Double, int: types.Int}[kind])
+    variant = QtCore.QVariant
+    return QgsField(name, {str: variant.String, float: variant.Double, int: variant.Int}[kind])
+
+
+def python_value(value: Any) -> Any:
+    """NULL is a QVariant on Qt 5, and None on Qt 6."""
+    return None if isinstance(value, QtCore.QVariant) else value
+
+
+def save_default_style(layer: Any) -> str:
+    """Returns the error, if there is one."""
+    if hasattr(layer, "saveStyleToDatabaseV2"):
+        return str(layer.saveStyleToDatabaseV2(layer.name(), "", True, "")[1] or "")
+    return str(layer.saveStyleToDatabase(layer.name(), "", True, "") or "")
+
+
+def quiet_task_flags() -> Any:
+    """From QGIS 3.26, a task can end with no system notification."""
+    flags = QgsTask.Flag.CanCancel
+    return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags

@@ -1,0 +1,1 @@
+"""The register: its schema, its history and its queries. It uses qgis.core only."""

@@ -1,0 +1,181 @@
+"""Writing a job's results, with their observations, their inputs and their shapes."""
+
+from __future__ import annotations
+
+import json
+import uuid
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timezone
+
+from ..geodesy.stations import StationIndex, name_key
+from ..jobs import all_jobs
+from ..jobs.outcome import Inputs, Outcome, Result, Survey
+from ..messages import Progress, no_progress
+from .drawing import Draughtsman
+from .register import Register
+from .results import Lineage, StoredResult, erase_drawing, observations, stored_results
+from .schema import OBSERVATIONS, RESULT_INPUTS, RESULTS, TableSchema
+from .stations import station_record, write_stations
+from .storage import Record, Writes
+
+
+@dataclass(frozen=True)
+class Computed:
+    outcome: Outcome
+    survey: Survey
+    replaces: str | None = None
+    """The id of the stored result that was edited or recomputed."""
+
+    def stations_after(self) -> StationIndex:
+        placed = [s for result in self.outcome.results for s in result.products().stations]
+        return self.survey.stations.overlaid(placed)
+
+
+@dataclass(frozen=True)
+class Saved:
+    id: str
+    title: str
+    supersedes: bool
+
+
+@dataclass(frozen=True)
+class _Entry:
+    id: str
+    computed: Computed
+    result: Result
+    inputs: Inputs
+    old: StoredResult | None
+
+
+def save(
+    register: Register, batch: Sequence[Computed], progress: Progress = no_progress
+) -> list[Saved]:
+    """All or nothing. The same observations, saved again, supersede their earlier result."""
+    stored = stored_results(register)
+    entries = _entries(batch, stored)
+    old_rows = observations(register, [entry.old for entry in entries if entry.old])
+    writer = _Writer(register, {result.id for result in stored if result.is_stale})
+    placed = [
+        replace(station, computed_by=entry.id)
+        for entry in entries
+        for station in entry.result.products().stations
+    ]
+    known = batch[0].survey.stations
+    after = known.overlaid(placed)
+    with register.storage.transaction() as writes:
+        writer.draughtsman.reach(register, writes, placed)
+        for entry in entries:
+            writer.release_marks(writes, entry)
+        write_stations(writes, known, placed)
+        for index, entry in enumerate(entries):
+            progress(index / len(entries))
+            rows = [cells for _, cells in old_rows[entry.id].rows] if entry.old else []
+            writer.write_observations(writes, entry, rows)
+            writer.write_result(writes, entry, after)
+    return [Saved(entry.id, entry.result.title, entry.old is not None) for entry in entries]
+
+
+def _entries(batch: Sequence[Computed], stored: Sequence[StoredResult]) -> list[_Entry]:
+    free = {result.id: result for result in stored}
+    owners = {mark: result.id for result in stored for mark in result.fingerprints}
+    entries = []
+    for computed in batch:
+        results = computed.outcome.results
+        inputs = [result.inputs() for result in results]
+        known = [[owners[mark] for mark in each.fingerprints if mark in owners] for each in inputs]
+        if computed.replaces and not any(computed.replaces in ids for ids in known):
+            known[0].insert(0, computed.replaces)
+        for result, own_inputs, ids in zip(results, inputs, known):
+            ids.sort(key=lambda id_: id_ != computed.replaces)
+            old = next((free.pop(id_) for id_ in ids if id_ in free), None)
+            entries.append(
+                _Entry(old.id if old else uuid.uuid4().hex, computed, result, own_inputs, old)
+            )
+    return entries
+
+
+class _Writer:
+    def __init__(self, register: Register, stale_ids: set[str]) -> None:
+        self.draughtsman = Draughtsman(register.datum.ellipsoid, register.display)
+        self.lineage, self.stale_ids = Lineage(register), stale_ids
+        self.jobs = all_jobs()
+
+    def release_marks(self, writes: Writes, entry: _Entry) -> None:
+        """Placing a mark must not make stale the very azimuths with which it was placed."""
+        names = [station.name for station in entry.result.products().stations]
+        ancestors = list(self.lineage.with_ancestors(entry.inputs.results))
+        if names and ancestors:
+            keys = [*names, *map(name_key, names)]
+            writes.delete(RESULT_INPUTS, result_id=ancestors, role="mark", key=keys)
+
+    def write_observations(
+        self, writes: Writes, entry: _Entry, old_rows: list[dict[str, str]]
+    ) -> None:
+        table = OBSERVATIONS[self.jobs[entry.computed.outcome.job].layout.key]
+        rows = [{key: cell for key, cell in row.items() if cell} for row in entry.inputs.rows]
+        if rows != old_rows:
+            writes.delete(table, result_id=entry.id)
+            writes.insert(table, [{**row, "result_id": entry.id} for row in rows])
+
+    def write_result(self, writes: Writes, entry: _Entry, stations: StationIndex) -> None:
+        outcome, result = entry.computed.outcome.only(entry.result), entry.result
+        state = {
+            "result_id": entry.id,
+            "doubtful": result.is_doubtful,
+            "stale": not self.stale_ids.isdisjoint(entry.inputs.results),
+        }
+        links, snapshot = _links(entry)
+        record = {
+            **state,
+            "job": outcome.job,
+            "title": result.title,
+            "saved": datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            "options": json.dumps(outcome.settings),
+            "inputs": json.dumps(snapshot),
+            "output": json.dumps(outcome.to_json()),
+            "report": outcome.report().to_json(),
+            "fingerprints": " ".join(entry.inputs.fingerprints),
+        }
+        if entry.old:
+            erase_drawing(writes, entry.id)
+            writes.update(RESULTS, record, result_id=entry.id)
+        else:
+            writes.insert(RESULTS, [record])
+        writes.insert(RESULT_INPUTS, links)
+        drawn: dict[str, tuple[TableSchema, list[Record]]] = {}
+        for table, row in self.draughtsman.rows(result, stations):
+            drawn.setdefault(table.name, (table, []))[1].append({**state, **row})
+        for table, rows in drawn.values():
+            writes.insert(table, rows)
+
+
+def _links(entry: _Entry) -> tuple[list[Record], Record]:
+    """What would make the result stale, and the values that those inputs had."""
+    survey, inputs = entry.computed.survey, entry.inputs
+    keys = defaultdict(set, result=set(inputs.results))
+    used = []
+    for role, names in (("station", inputs.stations), ("mark", inputs.marks)):
+        for name in names:
+            if role == "station" or name_key(name) not in survey.derived:
+                found = survey.stations.named(name)
+                keys[role].add(found[0].name if found else name_key(name))
+                used += found
+    snapshot = {
+        "stations": [
+            {
+                **station_record(station),
+                "latitude": station.latitude_deg,
+                "longitude": station.longitude_deg,
+            }
+            for station in dict.fromkeys(used)
+        ],
+        "results": sorted(inputs.results),
+    }
+    links = [
+        {"result_id": entry.id, "role": role, "key": key}
+        for role in keys
+        for key in sorted(keys[role])
+    ]
+    return links, snapshot

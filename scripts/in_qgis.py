@@ -1,0 +1,66 @@
+"""Run by QGIS as it starts. Calls `steps(Driver())` of the script that STEPS names, and exits."""
+
+import os
+import runpy
+import sys
+import time
+import traceback
+
+import qgis.utils
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+
+
+class Driver:
+    def __init__(self):
+        self.iface = qgis.utils.iface
+        self.window = self.iface.mainWindow()
+        self.window.setGeometry(0, 0, 1366, 768)
+        self.window.findChild(QDockWidget, "Browser").hide()
+
+    @property
+    def menu(self):
+        return qgis.utils.plugins["astro_azimuth_plugin"].menu
+
+    def click(self, action):
+        """Returns the action's dialog, if it has one."""
+        self.menu.actions[action].trigger()
+        self.settle()
+        return self.menu.windows.dialogs.get(action)
+
+    def settle(self, quiet_s=0.6):
+        """Until no task has run, and the map has not drawn, for this long."""
+        since = time.monotonic()
+        while time.monotonic() - since < quiet_s:
+            QApplication.processEvents()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            time.sleep(0.005)
+            if (
+                QgsApplication.taskManager().countActiveTasks()
+                or self.iface.mapCanvas().isDrawing()
+            ):
+                since = time.monotonic()
+
+    def photograph(self, widget, path):
+        self.settle()
+        widget.grab().save(str(path))
+
+
+def main():
+    faults = []
+
+    def note_fault(*error):
+        faults.append(error)
+        traceback.print_exception(*error, file=sys.__stdout__)
+
+    sys.excepthook, sys.stdout = note_fault, sys.__stdout__
+    try:
+        runpy.run_path(os.environ["STEPS"])["steps"](Driver())
+    except BaseException:
+        note_fault(*sys.exc_info())
+    sys.stdout.flush()
+    os._exit(bool(faults))
+
+
+QTimer.singleShot(0, main)

@@ -1,0 +1,58 @@
+"""Runs a script inside real QGIS, with the built ZIP unpacked into an empty profile."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = "astro_azimuth_plugin"
+
+
+def install(profiles: Path) -> Path:
+    """Returns the folder of the profile's plugins."""
+    profile = profiles / "profiles" / "default"
+    plugins = profile / "python" / "plugins"
+    shutil.rmtree(plugins / PACKAGE, ignore_errors=True)
+    with zipfile.ZipFile(next((ROOT / "dist").glob("astro_azimuth-*.zip"))) as archive:
+        archive.extractall(plugins)
+    (profile / "QGIS").mkdir(exist_ok=True)
+    for version in (3, 4):
+        (profile / "QGIS" / f"QGIS{version}.ini").write_text(
+            f"[PythonPlugins]\n{PACKAGE}=true\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+        )
+    return plugins
+
+
+def environment(**more: str) -> dict[str, str]:
+    """With no trace of the venv."""
+    kept = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV", "PATH")}
+    return {**kept, "PATH": "/usr/bin:/bin", "PYTHONNOUSERSITE": "1", **more}
+
+
+def command(profiles: Path, *arguments: str) -> list[str]:
+    quiet = ["--nologo", "--noversioncheck"]
+    return ["qgis", *quiet, "--profiles-path", str(profiles), *arguments]
+
+
+def run(script: Path, profiles: Path, timeout_s: float = 300, **variables: str) -> None:
+    """The script defines `steps(qgis)`, as `in_qgis.py` describes."""
+    install(profiles)
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
+    launch = command(profiles, "--code", str(ROOT / "scripts" / "in_qgis.py"))
+    own = {"STEPS": str(script), "QT_QPA_PLATFORM": "xcb"}
+    done = subprocess.run(
+        [*screen, "timeout", str(timeout_s), *launch],
+        env=environment(**own, **variables),
+        cwd=profiles,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    print(done.stdout, end="")
+    if done.returncode or "Traceback" in done.stdout + done.stderr:
+        sys.exit(f"{done.stderr}\nQGIS ended with {done.returncode}.")
