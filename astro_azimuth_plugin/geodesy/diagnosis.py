@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..messages import Notice, Severity, list_rows, tr
-from .angles import ARCSEC_PER_DEG, difference_arcsec, face_one_zenith_deg
+from .angles import ARCSEC_PER_DEG, difference_arcsec
 from .deflection import Deflection
 from .ellipsoid import Ellipsoid
 from .field_book import Reading
@@ -62,8 +62,8 @@ class _Fit:
 
 def observed_altitudes_deg(readings: list[Reading]) -> np.ndarray:
     """NaN where the book has no zenith angle to the body."""
-    zeniths = [np.nan if r.mark or r.zenith_deg is None else r.zenith_deg for r in readings]
-    return 90 - np.array([face_one_zenith_deg(zenith) for zenith in zeniths])
+    zenith_deg = np.array([None if r.mark else r.zenith_deg for r in readings], dtype=float)
+    return np.asarray(90 - np.minimum(zenith_deg, 360 - zenith_deg))
 
 
 def beyond_collimation_arcsec(

@@ -146,9 +146,9 @@ class _Pairing:
             self.line_index[key] = len(self.lines)
             self.lines.append(Line(station, mark))
         index = self.line_index[key]
-        self.lines[index].zenith_readings += [
-            reading for reading in readings if reading.zenith_deg is not None and reading.used
-        ]
+        for reading in readings:
+            if reading.zenith_deg is not None and reading.used:
+                self.lines[index].zenith_readings.append(reading)
         return index
 
     def _mark_means(self, line: Line, readings: list[Reading]) -> dict[int, tuple[float, int]]:
@@ -213,7 +213,8 @@ class _Pairing:
             self.lines[index].notices.append(Notice("one-face-on-mark", text))
         for line in self.lines:
             self._check_zeniths(line)
-        pointing, rounds, face, mark_deg, count, used = map(np.array, zip(*self.angles))
+        columns = np.array(self.angles, dtype="i8, i8, i8, f8, i8, ?")
+        pointing, rounds, face, mark_deg, count, used = (columns[f"f{at}"] for at in range(6))
         round_line = np.array([line for line, _ in self.rounds])
         in_use = set(round_line[rounds[used]].tolist())
         for index in set(range(len(self.lines))) - in_use:
@@ -294,7 +295,7 @@ def _levelled_deg(on_mark: Reading) -> float:
 def _tilts(on_bodies: list[Reading]) -> list[float | None]:
     """Tilt is often read once or twice a set. Their mean serves the set's other pointings."""
     own = [reading.recorded_tilt_arcsec for reading in on_bodies]
-    if None not in own:
+    if own.count(None) in (0, len(own)):
         return own
     by_body = defaultdict(list)
     for reading, tilt in zip(on_bodies, own):

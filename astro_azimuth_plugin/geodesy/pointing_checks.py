@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..messages import Notice, Severity, list_rows, tr
-from .angles import face_one_zenith_deg
 from .groups import members
 from .pairing import Angles
 from .sightings import Sightings, SkyOptions
@@ -122,8 +121,8 @@ def _checks(
             "90° from its face 1 position on the body; the other reading of them flips the sign."
         ),
     )
-    on_angle_rows = [r.zenith_deg if r.mark and r.zenith_deg else np.nan for r in pointings]
-    zenith_deg = np.array([face_one_zenith_deg(zenith) for zenith in on_angle_rows])
+    zenith_deg = np.array([r.zenith_deg if r.mark else None for r in pointings], dtype=float)
+    zenith_deg = np.minimum(zenith_deg, 360 - zenith_deg)
     yield (
         "zenith-of-body",
         Severity.WARNING,

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import lru_cache
 
 from ..messages import InputError, Place, tr
 
@@ -49,6 +50,7 @@ class Station:
         return replace(self, latitude_deg=latitude_deg, longitude_deg=longitude_deg)
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Names that differ only in letter case or spacing are one name."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

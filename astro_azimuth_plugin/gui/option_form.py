@@ -68,7 +68,7 @@ class OptionForm(QTabWidget):
                 field.addItem(label, value)
             signal = field.currentIndexChanged
         elif option.takes is Takes.CRS:
-            field = crs_field(option.help)
+            field = crs_field(tr("The register's own"))
             signal = field.crsChanged
         elif option.takes is Takes.RASTER:
             field = QgsFileWidget()

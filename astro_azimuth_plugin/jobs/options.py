@@ -85,7 +85,7 @@ def time_options() -> tuple[Option, ...]:
         "dmy": tr("Day first"),
         "mdy": tr("Month first"),
     }
-    zone_help = tr("For times that have none: UTC, GPS, -05:00 or America/New_York")
+    zone_help = tr("UTC, GPS, -05:00 or America/New_York, for times that have none")
     return (
         Option("zone", tr("Time zone"), Takes.TEXT, zone_help, is_spelling=True),
         Option(

@@ -11,7 +11,9 @@ from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRuleBasedRenderer,
+    QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -19,6 +21,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 ANGLE_STYLE_VARIABLE = "astro_azimuth_angles"
+LONG_ENOUGH = "coalesce(length($geometry) * 1e5 / @map_scale, 1) > 0.008"
+"""A line of under 8 mm on the page would be hidden by its own arrowhead."""
 
 
 def angle_expression(field: str) -> str:
@@ -58,6 +62,9 @@ def arrow(colour: str, width_mm: float, style: str = "solid") -> Any:
     symbol = line(colour, width_mm, style)
     head = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
     head.setSubSymbol(marker("filled_arrowhead", colour, 4.2, colour))
+    head.setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(LONG_ENOUGH)
+    )
     symbol.appendSymbolLayer(head)
     return symbol
 

@@ -66,7 +66,8 @@ def layer_sheet(source: Any, layout: Layout) -> Sheet:
         values = feature.attributes()
         cells = [_text(values[index]) for index in kept]
         if positions and feature.hasGeometry():
-            vertices = list(feature.geometry().vertices())
+            geometry = feature.geometry()  # it must outlive the iterator
+            vertices = list(geometry.vertices())
             if len(vertices) > 1:
                 raise InputError(tr("A station must be one point."), Place(name, number))
             cells += [number_cell(axis, 12) for at in vertices for axis in (at.x(), at.y())]

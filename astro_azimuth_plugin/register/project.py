@@ -32,7 +32,7 @@ def _titles(register: Register) -> dict[str, str]:
         "eccentric_marks": tr("Eccentric marks"),
         "azimuth_marks": tr("Azimuth marks"),
         "azimuths": tr("Azimuths"),
-        "wedges": tr("Azimuth uncertainty ({display})", display=display),
+        "wedges": tr("Wedges ({display})", display=display),
         "history": tr("History"),
         "pointings": tr("Pointings"),
     }
@@ -68,7 +68,7 @@ def add_layers(project: Any, register: Register, style: AngleStyle = AngleStyle.
         records = group.findGroup(tr("Records")) or group.addGroup(tr("Records"))
         records.setExpanded(False)
     for name, title in missing.items():
-        layer = register.storage.layer(name, styled=True)
+        layer = register.storage.layer(name, for_project=True)
         layer.setName(title)
         project.addMapLayer(layer, False)
         if name == HISTORY.name or name in OBSERVATIONS:

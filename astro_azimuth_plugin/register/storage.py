@@ -71,14 +71,16 @@ class GeoPackage:
                 stamps += [(status.st_mtime_ns, status.st_size)] if status.st_size else []
         return stamps
 
-    def uri(self, table_name: str) -> str:
-        return f"{self.path}|layername={table_name}"
+    def layer(self, table_name: str, for_project: bool = False) -> Any:
+        """Always a new object, because an old one does not see what others have written.
 
-    def layer(self, table_name: str, styled: bool = False) -> Any:
-        """Always a new object, because an old one does not see what others have written."""
-        options = QgsVectorLayer.LayerOptions(styled)
+        QGIS shares a connection among layers whose paths are spelt alike. Ours are spelt apart
+        from the project's, which would otherwise never notice that the file has changed.
+        """
+        options = QgsVectorLayer.LayerOptions(for_project)
         options.skipCrsValidation = True
-        layer = QgsVectorLayer(self.uri(table_name), table_name, "ogr", options)
+        path = self.path if for_project else f"{self.path.parent}{os.sep}.{os.sep}{self.path.name}"
+        layer = QgsVectorLayer(f"{path}|layername={table_name}", table_name, "ogr", options)
         if not layer.isValid():
             cause = tr(
                 "This is not an Astro Azimuth register, or it is damaged or locked: its table "

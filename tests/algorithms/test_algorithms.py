@@ -1,0 +1,64 @@
+import json
+
+import pytest
+from qgis.core import QgsApplication, QgsProcessingException, QgsVectorLayer
+from support import HAMILTON, SUMMIT_GEODETIC, change, gap, query
+
+from astro_azimuth_plugin.algorithms.provider import Provider
+from astro_azimuth_plugin.register.register import Register
+
+BOOK, STATIONS = str(HAMILTON / "fieldbook.csv"), str(HAMILTON / "stations.csv")
+
+
+@pytest.fixture
+def process(qgis_processing):
+    import processing
+
+    provider = Provider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield lambda name, **parameters: processing.run(f"astro_azimuth:{name}", parameters)
+    QgsApplication.processingRegistry().removeProvider(provider)
+
+
+def test_the_main_job_runs_on_files_and_gives_a_layer_a_report_and_json(process, tmp_path):
+    report = tmp_path / "report.html"
+    outputs = process(
+        "reduce",
+        INPUT=BOOK,
+        STATIONS=STATIONS,
+        CRS="EPSG:4269",
+        GRID="EPSG:26917",
+        OUTPUT="memory:",
+        REPORT=str(report),
+    )
+    line = next(outputs["OUTPUT"].getFeatures())
+    assert abs(gap(line["geodetic_azimuth"], SUMMIT_GEODETIC)) < 0.01
+    assert line["grid"] == "NAD83 / UTM zone 17N"
+    assert outputs["OUTPUT"].crs().authid() == "EPSG:4269"
+    assert json.loads(outputs["JSON"])["lines"][1]["station"] == "CLIFTON"
+    assert "357°23′03.08″" in report.read_text(encoding="utf-8")
+
+
+def test_any_layers_serve_as_the_field_book_and_the_stations(process, register):
+    stations = register.storage.layer("control_stations", for_project=True)
+    outputs = process("reduce", INPUT_LAYER=QgsVectorLayer(BOOK), STATIONS_LAYER=stations)
+    found = json.loads(outputs["JSON"])
+    assert found["datum"] == "NAD83(2011)"
+    assert abs(gap(found["lines"][0]["geodetic_azimuth"], SUMMIT_GEODETIC)) < 0.01
+
+
+def test_a_register_is_made_filled_and_recomputed_by_algorithms(process, tmp_path):
+    path = process("create_register", CRS="EPSG:6318", REGISTER=str(tmp_path / "r.gpkg"))[
+        "REGISTER"
+    ]
+    assert process("import_stations", REGISTER=path, STATIONS=STATIONS)["ADDED"] == 2
+    process("reduce", INPUT=BOOK, REGISTER=path, INSTRUMENT=3)
+    register = Register(path)
+    assert query(register, "SELECT count(*) FROM azimuths WHERE sigma > 15") == [(2,)]
+    change(register, "control_stations", "name = 'SUMMIT'", xi=1.0)
+    assert process("recompute", REGISTER=path) == {"RECOMPUTED": 1, "STALE": 0}
+
+
+def test_bad_input_is_an_error_with_its_place(process):
+    with pytest.raises(QgsProcessingException, match="row 2, column “station”"):
+        process("reduce", INPUT=BOOK)

@@ -1,0 +1,158 @@
+"""Run inside real QGIS: a new user's first job, from an empty project to a drawn line."""
+
+import gc
+import os
+import sys
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QMenu, QToolBar
+
+PACKAGE = "astro_azimuth_plugin"
+DATA = Path(os.environ["DATA"])
+SUMMIT_GEODETIC = 357 + 23 / 60 + 3.08 / 3600
+
+
+def layer(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def paste(dialog, text):
+    QApplication.clipboard().setText(text)
+    QTest.keyClick(dialog.editor.view, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+
+
+def make_register(app):
+    dialog = app.click("new")
+    dialog.file.setFilePath(str(Path.cwd() / "survey"))
+    dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
+    dialog.create()
+    app.settle()
+    dialog = app.click("stations")
+    dialog.editor.open_file(DATA / "published/hamilton/stations.csv")
+    app.settle()
+    dialog.save_button.click()
+    app.settle()
+    dialog.close()
+    assert layer("Control stations").featureCount() == 2
+    assert QgsProject.instance().crs().authid() == "EPSG:6564"
+
+
+def pick_on_the_map(app, picker):
+    canvas, stations = app.iface.mapCanvas(), layer("Control stations")
+    to_map = QgsCoordinateTransform(
+        stations.crs(), QgsProject.instance().crs(), QgsProject.instance()
+    )
+    point = to_map.transform(next(stations.getFeatures()).geometry().asPoint())
+    pixel = canvas.getCoordinateTransform().transform(point)
+    picker.button.click()
+    at = QPoint(round(pixel.x()) + 3, round(pixel.y()))
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=at)
+
+
+def reduce_and_save(app):
+    dialog = app.click("reduce")
+    pick_on_the_map(app, dialog.pickers["station"])
+    assert dialog.isVisible()
+    assert dialog.pickers["station"].name() == "SUMMIT"
+    paste(dialog, "1\t1\tRM\tSun\ttrailing\t1997-10-14 15:22:39.65\t223 47 19\t\t1\n")
+    app.settle()
+    assert "row 1, column “time”" in dialog.messages.toPlainText()
+    assert not dialog.save_button.isEnabled()
+    QTest.keyClicks(dialog.options.fields["zone"], "-04:00")
+    dialog.options.fields["dut1"].setText("0,36")
+    app.settle()
+    assert dialog.summary.model().index(0, 3).data() == "357°23′03.08″"
+    assert "<circle" in dialog.figure.figure.svg
+    dialog.save_button.click()
+    app.settle()
+    dialog.close()
+    (line,) = layer("Azimuths").getFeatures()
+    assert abs(line["geodetic_azimuth"] - SUMMIT_GEODETIC) * 3600 < 0.01
+    assert app.iface.mapCanvas().scale() < 5000
+    picture = app.iface.mapCanvas().grab().toImage()
+    pixels = (picture.pixelColor(x, picture.height() // 3) for x in range(picture.width()))
+    assert any(colour.blue() > colour.red() + 15 for colour in pixels)
+
+
+def edit_and_recompute(app):
+    stations, dock = layer("Control stations"), app.menu.windows.dock
+    stations.startEditing()
+    stations.changeAttributeValue(1, stations.fields().indexOf("eta"), 3.0)
+    stations.commitChanges()
+    app.settle(1.5)
+    assert dock.view.model().index(0, 1).data() == "stale"
+    dock.recompute_button.click()
+    app.settle()
+    assert dock.view.model().index(0, 1).data() == "current"
+    assert abs(next(layer("Azimuths").getFeatures())["geodetic_azimuth"] - SUMMIT_GEODETIC) > 1e-3
+
+
+def print_the_report(app):
+    from astro_azimuth_plugin.gui.viewers import ReportViewer, write_pdf
+
+    dock = app.menu.windows.dock
+    dock.view.choose([0])
+    dock.buttons[0].click()
+    write_pdf(dock.findChild(ReportViewer).html, Path("report.pdf"))
+    assert Path("report.pdf").read_bytes().count(b"/Subtype /Image") >= 1
+
+
+def download_newer_tables(app):
+    line = "{:15.2f} I  0.100000 0.000010  0.300000 0.000010  I 0.1000000 0.0000100\n"
+    Path("finals.txt").write_text(line.format(70000) + line.format(70001))
+    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=Path.cwd()))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    dialog = app.click("settings")
+    for name in ("finals.txt", "absent.txt"):
+        dialog.url.setText(f"http://127.0.0.1:{server.server_port}/{name}")
+        dialog.download()
+        app.settle()
+        assert "measured to 2050-07-14" in dialog.span.text()
+    assert "The download failed" in dialog.status.text()
+    server.shutdown()
+
+
+def traces(app):
+    app.settle()
+    gc.collect()
+    kinds = (QDialog, QDockWidget, QToolBar, QMenu)
+    widgets = [w for w in QApplication.allWidgets() if isinstance(w, kinds)]
+    own = [w for w in widgets if PACKAGE in type(w).__module__ or "Astro" in w.windowTitle()]
+    own += [a for a in app.iface.pluginMenu().actions() if "Astro" in a.text()]
+    own += [entry for entry in sys.path if "bundled" in entry]
+    own += [name for name in sys.modules if name.startswith((PACKAGE, "skyfield"))]
+    own += [link for link in Path("/proc/self/fd").iterdir() if "de421" in os.path.realpath(link)]
+    return own + [p for p in QgsApplication.processingRegistry().providers() if "astro" in p.id()]
+
+
+def steps(app):
+    assert f"{PACKAGE}.geodesy.sky" not in sys.modules
+    make_register(app)
+    reduce_and_save(app)
+    assert "bundled" in sys.modules["skyfield"].__file__
+    edit_and_recompute(app)
+    print_the_report(app)
+    download_newer_tables(app)
+    for _ in range(2):
+        assert traces(app)
+        qgis.utils.unloadPlugin(PACKAGE)
+        assert traces(app) == []
+        assert qgis.utils.loadPlugin(PACKAGE)
+        assert qgis.utils.startPlugin(PACKAGE)
+        dialog = app.click("reduce")
+        dialog.editor.open_file(DATA / "published/hamilton/fieldbook.csv")
+        app.settle()
+        assert dialog.summary.model().index(1, 3).data() == "224°30′29.81″"
+    print("main job done")

@@ -1,0 +1,223 @@
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from qgis.core import QgsFeature, QgsGeometry
+from support import (
+    HAMILTON,
+    REFERENCE,
+    SUMMIT_GEODETIC,
+    add_stations,
+    change,
+    editing,
+    gap,
+    lines,
+    query,
+    rows_of,
+    save,
+    stale_titles,
+)
+
+from astro_azimuth_plugin import api
+from astro_azimuth_plugin.formats.rendering import to_html
+from astro_azimuth_plugin.formats.station_table import station_layout
+from astro_azimuth_plugin.geodesy.datum import datum_of
+from astro_azimuth_plugin.messages import CancelledError, InputError
+from astro_azimuth_plugin.register import saving
+from astro_azimuth_plugin.register.project import add_layers, layers_of, refresh_layers
+from astro_azimuth_plugin.register.register import Register
+from astro_azimuth_plugin.register.results import delete_results, stored_report
+from astro_azimuth_plugin.register.running import recompute_stale
+from astro_azimuth_plugin.register.stations import import_table, read_stations
+
+BOOK = HAMILTON / "fieldbook.csv"
+AT_SUMMIT = "SUMMIT, 1997-10-14"
+
+
+def summit_azimuth(register):
+    return query(register, "SELECT geodetic_azimuth FROM azimuths WHERE station LIKE 'SUMMIT%'")[0][
+        0
+    ]
+
+
+def contents(register):
+    with closing(sqlite3.connect(register.path)) as database:
+        return list(database.iterdump())
+
+
+def test_a_result_is_stored_with_its_observations_inputs_options_and_report(register):
+    first, _ = save(register, "reduce", BOOK, instrument="theodolite-6")
+    assert abs(gap(summit_azimuth(register), SUMMIT_GEODETIC)) < 0.01
+    ((options, inputs),) = query(
+        register, "SELECT options, inputs FROM results WHERE result_id = ?", first.id
+    )
+    assert json.loads(options)["instrument"] == "theodolite-6"
+    assert json.loads(inputs)["stations"][0]["eta"] == -6.62
+    assert query(register, "SELECT horizontal FROM pointings") == [("223 47 19",), ("20 09 32",)]
+    assert "357°23′03.08″" in to_html(stored_report(register, first.id))
+    assert stale_titles(register) == []
+
+
+def test_an_edit_in_qgis_keeps_the_old_value_and_makes_only_its_result_stale(register):
+    save(register, "reduce", BOOK)
+    change(register, "control_stations", "name = 'SUMMIT'", note="Disc is loose")
+    assert stale_titles(register) == []
+    change(register, "control_stations", "name = 'SUMMIT'", eta=3.0)
+    assert stale_titles(register) == [AT_SUMMIT]
+    assert query(register, "SELECT station FROM wedges WHERE stale") == [("SUMMIT",)]
+    assert json.loads(query(register, "SELECT old_values FROM history")[-1][0])["eta"] == -6.62
+
+    assert recompute_stale(register).count == 1
+    expected = lines(rows_of(BOOK)[:1], [{**rows_of(HAMILTON / "stations.csv")[0], "eta": 3}])
+    assert abs(gap(summit_azimuth(register), expected[0]["geodetic_azimuth"])) < 1e-4
+    assert query(register, "SELECT count(*) FROM azimuths WHERE NOT stale") == [(2,)]
+    assert query(register, "SELECT name FROM history WHERE layer = 'results'") == [(AT_SUMMIT,)]
+
+
+def test_an_edit_by_another_program_is_caught_too(register):
+    save(register, "reduce", BOOK)
+    with closing(sqlite3.connect(register.path)) as database, database:
+        database.execute("UPDATE pointings SET horizontal = '223 47 29' WHERE station = 'SUMMIT'")
+    assert stale_titles(register) == [AT_SUMMIT]
+    recompute_stale(register)
+    assert gap(summit_azimuth(register), SUMMIT_GEODETIC) == pytest.approx(-10, abs=0.01)
+
+
+def test_a_moved_station_leaves_its_old_position_in_the_history(register):
+    with editing(register, "control_stations", "name = 'SUMMIT'") as (layer, feature):
+        old = feature.geometry().asWkt(9)
+        layer.changeGeometry(feature.id(), QgsGeometry.fromWkt("POINT(-79 39)"))
+    assert [
+        past.geometry().asWkt(9) for past in register.storage.layer("history").getFeatures()
+    ] == [old]
+
+
+def test_a_mark_that_gets_coordinates_makes_its_line_stale(register):
+    save(register, "reduce", BOOK)
+    with editing(register, "azimuth_marks") as (layer, _):
+        mark = QgsFeature(layer.fields())
+        mark["name"] = "Summit RM"
+        mark.setGeometry(QgsGeometry.fromWkt("POINT(-79.6568 39.8509)"))
+        layer.addFeature(mark)
+    assert stale_titles(register) == [AT_SUMMIT]
+    recompute_stale(register)
+    assert query(register, "SELECT round(length) FROM azimuths WHERE station = 'SUMMIT'") == [(22,)]
+
+
+def test_observations_follow_a_renamed_station(register):
+    save(register, "reduce", BOOK)
+    change(register, "control_stations", "name = 'SUMMIT'", name="SUMMIT 1932")
+    assert recompute_stale(register).failures == []
+    assert query(register, "SELECT count(*) FROM azimuths WHERE station = 'SUMMIT 1932'") == [(1,)]
+
+
+def test_a_result_that_cannot_be_recomputed_stays_stale_and_says_why(register):
+    save(register, "reduce", BOOK)
+    with editing(register, "control_stations", "name = 'SUMMIT'") as (layer, feature):
+        layer.deleteFeature(feature.id())
+    (failure,) = recompute_stale(register).failures
+    assert "“SUMMIT” is not among the stations" in failure
+    assert stale_titles(register) == [AT_SUMMIT]
+
+
+def test_the_same_occupation_saved_again_supersedes_even_in_another_zone(register):
+    shot = rows_of(BOOK)[0]
+    save(register, "reduce", [{**shot, "time": shot["time"].replace("-04", "-05")}])
+    assert save(register, "reduce", [shot])[0].supersedes
+    assert not save(register, "reduce", [{**shot, "time": "1997-10-15 19:20:01Z"}])[0].supersedes
+    assert query(register, "SELECT count(*) FROM results") == [(2,)]
+
+
+def test_stored_observations_give_the_same_results_again(register):
+    add_stations(register, REFERENCE / "hour-angle" / "stations.csv")
+    save(register, "reduce", REFERENCE / "hour-angle" / "fieldbook.csv")
+    statement = (
+        "SELECT station, round(geodetic_azimuth, 9), round(sigma, 5) FROM azimuths ORDER BY 1"
+    )
+    before = query(register, statement)
+    with closing(sqlite3.connect(register.path)) as database:
+        for name in ("IsEmpty", "MinX", "MaxX", "MinY", "MaxY"):
+            database.create_function(f"ST_{name}", 1, len)
+        database.execute("UPDATE results SET stale = 1")
+        database.commit()
+    assert recompute_stale(register).count == 44
+    assert query(register, statement) == before
+    assert query(register, "SELECT count(*) FROM history WHERE layer = 'pointings'") == [(0,)]
+
+
+def test_a_save_that_is_cancelled_half_way_changes_nothing(register, monkeypatch):
+    before, write = contents(register), saving._Writer.write_result
+
+    def write_one(writer, writes, entry, stations):
+        if entry.result.title != AT_SUMMIT:
+            raise CancelledError
+        write(writer, writes, entry, stations)
+
+    monkeypatch.setattr(saving._Writer, "write_result", write_one)
+    with pytest.raises(CancelledError):
+        save(register, "reduce", BOOK)
+    assert contents(register) == before
+
+
+def test_a_locked_register_says_so_and_can_be_written_afterwards(register, monkeypatch):
+    monkeypatch.setenv("SQLITE_BUSY_TIMEOUT", "50")
+    with closing(sqlite3.connect(register.path)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with pytest.raises(InputError, match="Another program is writing"):
+            save(register, "reduce", BOOK)
+    assert len(save(register, "reduce", BOOK)) == 2
+
+
+def test_a_users_pending_edits_are_neither_committed_nor_dropped(register, project):
+    add_layers(project, register)
+    layers = dict(layers_of(project, register))
+    stations = layers["control_stations"]
+    stations.startEditing()
+    stations.changeAttributeValue(1, stations.fields().indexOf("eta"), 9.0)
+    save(register, "reduce", BOOK)
+    refresh_layers(project, register)
+    assert layers["azimuths"].featureCount() == 2
+    assert read_stations(register).require("SUMMIT").eta_arcsec == -6.62
+    assert stations.commitChanges()
+    assert stale_titles(register) == [AT_SUMMIT]
+
+
+def test_a_deleted_result_lives_on_in_the_history(register):
+    delete_results(register, [save(register, "reduce", BOOK)[0].id])
+    assert query(register, "SELECT station FROM azimuths") == [("CLIFTON",)]
+    kept = query(register, "SELECT layer FROM history WHERE change = 'deleted' ORDER BY 1")
+    assert kept == [("pointings",), ("results",)]
+
+
+def test_importing_again_changes_only_what_differs_and_blanks_erase_nothing(register):
+    summit, clifton = rows_of(HAMILTON / "stations.csv")
+    imported = add_stations(register, [{**summit, "xi": "", "height": 700}, clifton])
+    assert (imported.added, imported.changed, imported.unchanged) == (0, 1, 1)
+    stored = read_stations(register).require("summit")
+    assert (stored.height_m, stored.xi_arcsec) == (700, 5.14)
+
+
+def test_stations_on_another_datum_are_refused(register):
+    table = api._table(HAMILTON / "stations.csv", station_layout(), None)
+    with pytest.raises(InputError, match="are on NAD27"):
+        import_table(register, table, datum_of("EPSG:4267"), {})
+
+
+@pytest.mark.parametrize("name", ['O\'Hara "2"', "x'); DROP TABLE results; --", "{0} %s [% 1 %]"])
+def test_users_text_stays_text(register, name):
+    add_stations(register, [{**rows_of(HAMILTON / "stations.csv")[0], "name": name}])
+    save(register, "reduce", [{**rows_of(BOOK)[0], "station": name}])
+    assert query(register, "SELECT station FROM azimuths") == [(name,)]
+
+
+def test_a_newer_register_a_stranger_and_an_existing_file_are_refused(register, tmp_path):
+    with pytest.raises(InputError, match="exists already"):
+        Register.create(register.path)
+    with closing(sqlite3.connect(register.path)) as database, database:
+        database.execute("UPDATE register SET value = '99' WHERE key = 'format_version'")
+    with pytest.raises(InputError, match="Update the plugin"):
+        Register(register.path)
+    (tmp_path / "other.gpkg").write_text("not a database")
+    with pytest.raises(InputError, match="not an Astro Azimuth register"):
+        Register(tmp_path / "other.gpkg")
