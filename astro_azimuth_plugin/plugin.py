@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication
 
-from . import bundle, messages
+from . import algorithms, bundle, gui, messages  # noqa: F401 - named, so that QGIS unloads them
 from .algorithms.provider import Provider
 from .geodesy.main_thread import set_dispatcher
 from .qt_thread import MainThread

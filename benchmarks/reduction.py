@@ -13,7 +13,7 @@ from skyfield.api import wgs84
 from skyfield.framelib import itrs
 
 from astro_azimuth_plugin.geodesy.bodies import find_body
-from astro_azimuth_plugin.geodesy.field_book import FieldBook, Limb, Reading
+from astro_azimuth_plugin.geodesy.field_book import Columns, FieldBook, Limb, Reading
 from astro_azimuth_plugin.geodesy.hour_angle import reduce_field_book
 from astro_azimuth_plugin.geodesy.stations import Station
 from astro_azimuth_plugin.geodesy.timescales import Instant, mjd_of
@@ -61,7 +61,7 @@ def book(name, days, seconds, horizontal_deg):
             zip(days.tolist(), seconds.tolist(), horizontal_deg.tolist())
         )
     )
-    return FieldBook("benchmark", tuple(readings))
+    return FieldBook("benchmark", Columns.of(list(readings)))
 
 
 def skyfield_azimuths(body, stations, days, seconds, chunk):
@@ -100,6 +100,7 @@ def ours(name, stations, days, seconds):
     blank = book(name, days, seconds, np.zeros(len(days)))
     angles = reduce_field_book(blank, stations).steps.sightings.centre.azimuth_deg
     del blank
+    angles = angles + np.random.default_rng(3).normal(0, 3 / 3600, len(angles))
     taken_s, reduction = timed(reduce_field_book, book(name, days, seconds, angles), stations)
     centre, epochs = reduction.steps.sightings.centre, reduction.steps.sightings.sky.epochs
     return taken_s, centre.azimuth_deg, centre.azimuth_rate_arcsec_per_s, epochs.dut1_s

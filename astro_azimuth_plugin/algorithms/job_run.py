@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFields, QgsWkbTypes
+from qgis.core import QgsFeature, QgsFields
 
 from ..formats.output import write_text
 from ..formats.rendering import severity_name, to_html
@@ -24,6 +24,7 @@ from ..register.running import run_and_save
 from ..register.saving import Computed
 from ..register.schema import DRAWN
 from ..register.sql import GEOMETRY
+from ..register.storage import wkb_type
 from .arguments import Arguments
 
 _BOOKKEEPING = ("result_id", "stale", "details")
@@ -73,7 +74,7 @@ def _write_features(job: Job, arguments: Arguments, computed: Computed) -> str:
         "OUTPUT",
         arguments.context,
         fields,
-        QgsWkbTypes.parseType(table.geometry),
+        wkb_type(table),
         crs_of(survey.datum.geographic_crs),
     )
     draughtsman = Draughtsman(survey.datum.ellipsoid, Display())

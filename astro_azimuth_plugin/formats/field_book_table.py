@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ..geodesy.bodies import MOON, PLANETS, SUN, find_body
-from ..geodesy.field_book import FieldBook, Limb, Reading
+from ..geodesy.field_book import Columns, FieldBook, Limb, Reading
 from ..geodesy.stations import name_key
 from ..geodesy.timescales import Instant
 from ..messages import tr
@@ -79,7 +79,9 @@ def field_book_from(
     readings = tuple(_reading(row, stopwatch) for row in rows)
     _check_blanks(rows, readings)
     return FieldBook(
-        table.source, readings, rows.notices() + ((stopwatch.notice,) if stopwatch else ())
+        table.source,
+        Columns.of(readings),
+        rows.notices() + ((stopwatch.notice,) if stopwatch else ()),
     )
 
 

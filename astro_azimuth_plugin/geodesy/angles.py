@@ -15,8 +15,9 @@ DEG_PER_GON = 0.9
 
 
 def wrap_360(angle_deg: Angle) -> Angle:
-    """Into [0, 360). Twice, because a tiny negative angle first rounds up to 360."""
-    return angle_deg % 360.0 % 360.0
+    """Into [0, 360). A tiny negative angle first rounds up to 360."""
+    wrapped = angle_deg % 360.0
+    return wrapped - 360.0 * (wrapped == 360.0)
 
 
 def wrap_180(angle_deg: Angle) -> Angle:
@@ -27,14 +28,3 @@ def wrap_180(angle_deg: Angle) -> Angle:
 def difference_arcsec(minuend_deg: Angle, subtrahend_deg: Angle) -> Angle:
     """The shorter way round."""
     return wrap_180(minuend_deg - subtrahend_deg) * ARCSEC_PER_DEG
-
-
-def mean_direction_deg(directions_deg: list[float]) -> float:
-    """The mean of directions that lie close together, on whichever side of north."""
-    first = directions_deg[0]
-    offsets = sum(wrap_180(direction - first) for direction in directions_deg)
-    return wrap_360(first + offsets / len(directions_deg))
-
-
-def face_one_zenith_deg(reading_deg: float) -> float:
-    return min(reading_deg, 360.0 - reading_deg)

@@ -131,7 +131,7 @@ def error_budgets(
     turn_arcsec_per_s = ROTATION_RAD_PER_S * ARCSEC_PER_RAD * np.cos(latitude) * by_eta
     clock = (instrument.clock_s * common(geometry.rate_arcsec_per_s)) ** 2
     clock += (common(epochs.sigma_dut1_s[angles.pointing]) * turn_arcsec_per_s) ** 2
-    own_sigma = np.array([r.body.sigma_arcsec for r in angles.pointings if r.body])
+    own_sigma = angles.pointings.sigma_body_arcsec
     sky = common(own_sigma[angles.pointing] * geometry.secant) ** 2
     # The pole moves the sky about the two equatorial axes. A turn about all three axes moves an
     # azimuth by sec h, and the polar axis's share of that is `by_eta` cos φ.

@@ -11,9 +11,9 @@ import numpy as np
 from ..messages import Notice, Severity, list_rows, tr
 from .angles import ARCSEC_PER_DEG, difference_arcsec
 from .deflection import Deflection
-from .ellipsoid import Ellipsoid
-from .field_book import Reading
-from .sightings import Sightings, SkyOptions, sight, sky_of
+from .ellipsoid import Ellipsoid, local_axes
+from .field_book import Columns
+from .sightings import Sightings, SkyOptions, geocentric_m, sight, sky_of
 from .stations import Station
 
 HORIZON_DEG = -1.5
@@ -33,7 +33,7 @@ class Evidence:
 
     station: Station
     deflection: Deflection
-    readings: list[Reading]
+    readings: Columns
     tilt_arcsec: np.ndarray
     angle_deg: np.ndarray
     sigma_arcsec: np.ndarray
@@ -60,12 +60,6 @@ class _Fit:
         return self.lowest_deg > HORIZON_DEG and self.misfit <= 1
 
 
-def observed_altitudes_deg(readings: list[Reading]) -> np.ndarray:
-    """NaN where the book has no zenith angle to the body."""
-    zenith_deg = np.array([None if r.mark else r.zenith_deg for r in readings], dtype=float)
-    return np.asarray(90 - np.minimum(zenith_deg, 360 - zenith_deg))
-
-
 def beyond_collimation_arcsec(
     offset_arcsec: np.ndarray, altitude_deg: np.ndarray, both_faces: np.ndarray | bool
 ) -> np.ndarray:
@@ -78,9 +72,9 @@ def _fit(evidence: Evidence, pointed_deg: np.ndarray, altitude_deg: np.ndarray) 
     azimuth_deg = pointed_deg - evidence.angle_deg
     offset = difference_arcsec(azimuth_deg, azimuth_deg[:1])
     mean_deg = float(azimuth_deg[0] + offset.mean() / ARCSEC_PER_DEG)
-    both_faces = len({reading.face for reading in evidence.readings}) == 2
+    both_faces = bool(np.ptp(evidence.readings.face))
     left = beyond_collimation_arcsec(offset - offset.mean(), altitude_deg, both_faces)
-    zenith_misfit = np.abs(observed_altitudes_deg(evidence.readings) - altitude_deg)
+    zenith_misfit = np.abs(evidence.readings.body_altitude_deg - altitude_deg)
     expected_deg = mean_deg if evidence.expected_deg is None else evidence.expected_deg
     return _Fit(
         lowest_deg=float(altitude_deg.min()),
@@ -95,14 +89,13 @@ def _sightings(
 ) -> Sightings:
     """The pointings again, once for each station and shift of whole hours."""
     count = len(evidence.readings)
-    stations = [station for station, _ in trials for _ in range(count)]
+    readings = evidence.readings.take(np.tile(np.arange(count), len(trials)))
+    observer_m = geocentric_m(ellipsoid, [station for station, _ in trials]).repeat(count, axis=1)
     shift_s = np.repeat([3600.0 * hours for _, hours in trials], count)
-    sky = sky_of(
-        evidence.readings * len(trials), stations, ellipsoid, options, time_shift_s=shift_s
-    )
+    sky = sky_of(readings, observer_m, options, time_shift_s=shift_s)
     plumb_lines = [evidence.deflection.plumb_line_deg(station) for station, _ in trials]
-    latitude, longitude = np.repeat(plumb_lines, count, axis=0).T
-    return sight(sky, latitude, longitude, np.tile(evidence.tilt_arcsec, len(trials)))
+    horizon = local_axes(*np.repeat(plumb_lines, count, axis=0).T)
+    return sight(sky, horizon, np.tile(evidence.tilt_arcsec, len(trials)))
 
 
 def diagnose(
@@ -120,10 +113,11 @@ def diagnose(
 
 
 def _thinned(evidence: Evidence) -> Evidence:
-    some = slice(None, None, math.ceil(len(evidence.readings) / _MOST_POINTINGS_TRIED))
+    count = len(evidence.readings)
+    some = np.arange(0, count, math.ceil(count / _MOST_POINTINGS_TRIED))
     return replace(
         evidence,
-        readings=evidence.readings[some],
+        readings=evidence.readings.take(some),
         tilt_arcsec=evidence.tilt_arcsec[some],
         angle_deg=evidence.angle_deg[some],
         sigma_arcsec=evidence.sigma_arcsec[some],
@@ -131,7 +125,7 @@ def _thinned(evidence: Evidence) -> Evidence:
 
 
 def _rows(evidence: Evidence, chosen: np.ndarray) -> str:
-    return list_rows([evidence.readings[index].row for index in np.flatnonzero(chosen)])
+    return list_rows(evidence.readings.row[chosen].tolist())
 
 
 def _symptoms(evidence: Evidence, found: Sightings, fit: _Fit) -> Iterator[Notice]:
@@ -146,7 +140,7 @@ def _symptoms(evidence: Evidence, found: Sightings, fit: _Fit) -> Iterator[Notic
         )
         yield Notice("below-horizon", text, Severity.DOUBT)
     if fit.zenith > 1:
-        misfit_deg = np.nan_to_num(np.abs(observed_altitudes_deg(evidence.readings) - altitude_deg))
+        misfit_deg = np.nan_to_num(np.abs(evidence.readings.body_altitude_deg - altitude_deg))
         text = tr(
             "The zenith angle read on the body is {gap:.1f}° from where it stood ({rows}). Check "
             "the body, the time and the station.",
@@ -227,7 +221,7 @@ def _zone_or_sign_blunder(
         """The scatter within faces, which tells the trials apart when they all look sound."""
         azimuth_deg = pointed_deg[index] - evidence.angle_deg
         offset = difference_arcsec(azimuth_deg, azimuth_deg[:1])
-        faces = np.array([reading.face for reading in evidence.readings])
+        faces = evidence.readings.face
         within = sum(float(offset[faces == face].var()) for face in set(faces.tolist()))
         return math.sqrt(within) / float(evidence.sigma_arcsec.mean())
 

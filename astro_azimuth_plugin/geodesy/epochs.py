@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .earth_orientation import EarthOrientation, Orientation
-from .timescales import DAY_S, MJD_TO_JD, TT_MINUS_TAI_S, Instant, timescale
+from .timescales import DAY_S, MJD_TO_JD, TT_MINUS_TAI_S, timescale
 
 SIGMA_GIVEN_DUT1_S = 0.03
 """Time signals round DUT1 to 0.1 s."""
@@ -39,16 +38,16 @@ class Epochs:
 
 
 def epochs_of(
-    instants: Sequence[Instant],
+    mjd: np.ndarray,
+    seconds: np.ndarray,
+    gps: np.ndarray,
     earth: EarthOrientation,
     correction_s: np.ndarray | float = 0.0,
     dut1_s: np.ndarray | float = np.nan,
     pole_arcsec: tuple[float, float] | None = None,
 ) -> Epochs:
     """`correction_s` is added to the times. DUT1 comes from the tables wherever it is NaN."""
-    mjd = np.array([instant.mjd for instant in instants])
-    seconds = np.array([instant.seconds for instant in instants], dtype=float)
-    gps = np.array([instant.is_gps for instant in instants], dtype=bool)
+    mjd, seconds = mjd.copy(), seconds.astype(float)
     mjd[gps], seconds[gps] = earth.utc.utc_from_gps(mjd[gps], seconds[gps])
     # The correction may carry the time past midnight. It stays on its day's count of UTC, which
     # is what makes a correction across a leap second come out right.

@@ -15,6 +15,7 @@ from .budget import Budget, error_budgets, pointing_sigmas_arcsec
 from .datum import Datum, datum_of
 from .deflection import Deflection, best_deflection
 from .earth_orientation import EarthOrientation, bundled_earth_orientation
+from .ellipsoid import local_axes
 from .field_book import FieldBook
 from .grid import GridAzimuth, grid_azimuths
 from .groups import group_any, members
@@ -23,7 +24,7 @@ from .marks import KnownMark, known_marks
 from .means import Means, average, find_suspects, mean_weights
 from .pairing import Angles, Line, pair_readings
 from .pointing_checks import pointing_notices
-from .sightings import Sightings, SkyOptions, check_times, sight, sky_of
+from .sightings import Sightings, SkyOptions, check_times, geocentric_m, sight, sky_of
 from .stations import Station, StationIndex, name_key
 
 _FACES_DISAGREE_ARCSEC = 60.0
@@ -98,7 +99,6 @@ class Steps:
     angles: Angles
     sightings: Sightings
     means: Means
-    angle_deg: np.ndarray
     azimuth_deg: np.ndarray
     sigma_arcsec: np.ndarray
     suspect_arcsec: np.ndarray
@@ -126,17 +126,16 @@ def reduce_field_book(
     index = stations if isinstance(stations, StationIndex) else StationIndex(stations)
     angles = pair_readings(book, index)
     progress(0.2)
-    occupied = {id(line.station): line.station for line in angles.lines}
-    verticals = {key: best_deflection(station) for key, station in occupied.items()}
+    verticals = {id(station): best_deflection(station) for station in angles.stations}
     deflections = [verticals[id(line.station)][0] for line in angles.lines]
-    plumb_lines = {key: verticals[key][0].plumb_line_deg(occupied[key]) for key in occupied}
+    plumb_lines = [verticals[id(station)][0].plumb_line_deg(station) for station in angles.stations]
 
     check_times(book, angles.pointings, options.sky.earth)
-    sky = sky_of(
-        angles.pointings, angles.stations, datum.ellipsoid, options.sky, part_of(progress, 0.2, 0.8)
-    )
-    latitude, longitude = np.array([plumb_lines[id(station)] for station in angles.stations]).T
-    sightings = sight(sky, latitude, longitude, angles.tilt_arcsec)
+    occupied = angles.pointings.station
+    observer_m = geocentric_m(datum.ellipsoid, angles.stations).take(occupied, axis=-1)
+    sky = sky_of(angles.pointings, observer_m, options.sky, part_of(progress, 0.2, 0.8))
+    horizon = local_axes(*np.array(plumb_lines).T).take(occupied, axis=-1)
+    sightings = sight(sky, horizon, angles.tilt_arcsec)
     weight = mean_weights(angles)
     steps = _steps(angles, sightings, weight, options.instrument)
 
@@ -221,20 +220,18 @@ def _zenith_deg(line: Line, mark: KnownMark | None) -> float | None:
 def _steps(
     angles: Angles, sightings: Sightings, weight: np.ndarray, instrument: Instrument
 ) -> Steps:
-    on_body_deg = np.array([reading.horizontal_deg for reading in angles.pointings])
-    angle_deg = wrap_360(on_body_deg[angles.pointing] - angles.mark_reading_deg)
-    azimuth_deg = wrap_360(sightings.pointed_azimuth_deg[angles.pointing] - angle_deg)
+    azimuth_deg = wrap_360(sightings.pointed_azimuth_deg[angles.pointing] - angles.angle_deg)
     means = average(angles, azimuth_deg, weight)
     sigma_arcsec = pointing_sigmas_arcsec(angles, sightings, instrument)
     suspects = find_suspects(angles, means.residual_arcsec, sigma_arcsec)
-    return Steps(angles, sightings, means, angle_deg, azimuth_deg, sigma_arcsec, suspects)
+    return Steps(angles, sightings, means, azimuth_deg, sigma_arcsec, suspects)
 
 
 def _troubled_lines(steps: Steps) -> list[bool]:
     """A quick sieve over all the lines, so that only a few need a diagnosis."""
     angles, line = steps.angles, steps.angles.line
     altitude_deg = steps.sightings.centre.altitude_deg
-    zenith_misfit_deg = np.abs(diagnosis.observed_altitudes_deg(angles.pointings) - altitude_deg)
+    zenith_misfit_deg = np.abs(angles.pointings.body_altitude_deg - altitude_deg)
     misplaced = altitude_deg <= diagnosis.HORIZON_DEG
     misplaced |= np.nan_to_num(zenith_misfit_deg) > diagnosis.ZENITH_MISFIT_DEG
     unexplained = diagnosis.beyond_collimation_arcsec(
@@ -270,9 +267,9 @@ def _evidence(
     return diagnosis.Evidence(
         station=line.station,
         deflection=deflection,
-        readings=[steps.angles.pointings[index] for index in pointings],
+        readings=steps.angles.pointings.take(pointings),
         tilt_arcsec=steps.angles.tilt_arcsec[pointings],
-        angle_deg=steps.angle_deg[used],
+        angle_deg=steps.angles.angle_deg[used],
         sigma_arcsec=steps.sigma_arcsec[used],
         expected_deg=expected_deg,
         tolerance_arcsec=tolerance_arcsec,
@@ -281,7 +278,7 @@ def _evidence(
 
 def _suspect_notices(steps: Steps, part: np.ndarray) -> Iterator[Notice]:
     suspects = part[steps.suspect_arcsec[part] != 0]
-    readings = [steps.angles.pointings[index] for index in steps.angles.pointing[suspects]]
+    readings = steps.angles.pointings.reading[steps.angles.pointing[suspects]]
     if len(readings) > 3:
         rows = list_rows([reading.row for reading in readings])
         yield Notice("suspect", tr("Suspect pointings, all still in the mean: {rows}.", rows=rows))

@@ -22,14 +22,13 @@ def pointing_notices(
 ) -> list[list[Notice]]:
     """For each line."""
     notices: list[list[Notice]] = [[] for _ in angles.lines]
-    rows = np.array([reading.row for reading in angles.pointings])
     for code, severity, applies, text in _checks(angles, sightings, options):
         chosen = np.flatnonzero(applies[angles.pointing] & angles.used)
         if len(chosen) == 0:
             continue
         for index, part in enumerate(members(angles.line[chosen], len(angles.lines))):
             if len(part):
-                where = list_rows(rows[angles.pointing[chosen[part]]].tolist())
+                where = list_rows(angles.rows(chosen[part]))
                 notices[index].append(Notice(code, f"{text} ({where})", severity))
     return notices
 
@@ -77,11 +76,10 @@ def _checks(
         ),
     )
     has_disc = sightings.half_width_deg > 0
-    limb_given = np.array([reading.limb is not None for reading in pointings])
     yield (
         "limb-not-given",
         Severity.WARNING,
-        has_disc & ~limb_given,
+        has_disc & ~pointings.has_limb,
         tr("No limb is given, so the centre was taken. A limb would move the result 16′ or more."),
     )
     yield (
@@ -100,7 +98,7 @@ def _checks(
     yield (
         "wide-binary",
         Severity.WARNING,
-        np.array([bool(reading.body and reading.body.sigma_arcsec) for reading in pointings]),
+        pointings.sigma_body_arcsec > 0,
         tr(
             "This star is a wide binary, and may stand seconds of arc from its catalogue place. σ "
             "allows for that, but another star would be better."
@@ -115,18 +113,17 @@ def _checks(
     yield (
         "tilt-face-two",
         Severity.NOTE,
-        np.array([(reading.tilt_left_deg or 0) > 180 for reading in pointings]),
+        pointings.tilt_left_deg > 180,
         tr(
             "The tilt readings are above 180°. Left and right were taken as the alidade turned "
             "90° from its face 1 position on the body; the other reading of them flips the sign."
         ),
     )
-    zenith_deg = np.array([r.zenith_deg if r.mark else None for r in pointings], dtype=float)
-    zenith_deg = np.minimum(zenith_deg, 360 - zenith_deg)
+    zenith_deg = np.where(pointings.line >= 0, pointings.zenith_deg, np.nan)
     yield (
         "zenith-of-body",
         Severity.WARNING,
-        np.nan_to_num(np.abs(90 - zenith_deg - centre.altitude_deg), nan=9) < 0.5,
+        np.abs(90 - zenith_deg - centre.altitude_deg) < 0.5,
         tr(
             "On a row with a mark, the zenith angle is taken as the mark's, but this one looks "
             "like the body's. If it is, leave it out."

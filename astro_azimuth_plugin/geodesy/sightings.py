@@ -7,18 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..messages import InputError, Progress, no_progress, tr
+from ..messages import Progress, no_progress, tr
 from .angles import ARCSEC_PER_DEG, wrap_360
 from .earth_orientation import EarthOrientation
 from .ellipsoid import Ellipsoid
 from .epochs import Epochs, epochs_of
-from .field_book import FieldBook, Limb, Reading
+from .field_book import Columns, FieldBook
 from .sky import FIRST_DAY, LAST_DAY, HorizonPlaces, Places, apparent_places, in_horizon
 from .stations import Station
 from .timescales import DAY_S, date_of, mjd_of
-
-_FIXED_SIDE = {Limb.LEFT: -1, Limb.RIGHT: 1}
-_MOVING_SIDE = {Limb.TRAILING: -1, Limb.LEADING: 1}
 
 
 @dataclass(frozen=True)
@@ -55,65 +52,54 @@ class Sightings:
         return wrap_360(limb_deg - self.tilt_correction_arcsec / ARCSEC_PER_DEG)
 
 
-def check_times(book: FieldBook, pointings: Sequence[Reading], earth: EarthOrientation) -> None:
+def check_times(book: FieldBook, pointings: Columns, earth: EarthOrientation) -> None:
     first, last = mjd_of(FIRST_DAY) + 1, mjd_of(LAST_DAY) - 1
-    for reading in pointings:
-        time = reading.time
-        if time is None:
-            cause = tr("A pointing on a body needs a time.")
-        elif not first <= time.mjd <= last:
-            cause = tr(
-                "{day} is outside the ephemeris, which runs from {first} to {last}.",
-                day=date_of(time.mjd),
-                first=date_of(first),
-                last=date_of(last),
-            )
-        elif time.seconds >= DAY_S and (
-            time.is_gps or time.seconds >= earth.utc.day_length_s(np.array(time.mjd))
-        ):
-            cause = tr("There was no leap second at the end of {day}.", day=date_of(time.mjd))
-        else:
-            continue
-        raise InputError(cause, book.place(reading, "time"))
+    for at in np.flatnonzero((pointings.mjd < first) | (pointings.mjd > last))[:1]:
+        cause = tr(
+            "{day} is outside the ephemeris, which runs from {first} to {last}.",
+            day=date_of(pointings.mjd[at]),
+            first=date_of(first),
+            last=date_of(last),
+        )
+        raise book.error(pointings.reading[at], "time", cause)
+    late = pointings.take(np.flatnonzero(pointings.seconds >= DAY_S))
+    for at in np.flatnonzero(late.is_gps | (late.seconds >= earth.utc.day_length_s(late.mjd)))[:1]:
+        cause = tr("There was no leap second at the end of {day}.", day=date_of(late.mjd[at]))
+        raise book.error(late.reading[at], "time", cause)
+
+
+def geocentric_m(ellipsoid: Ellipsoid, stations: Sequence[Station]) -> np.ndarray:
+    """An unknown height counts as zero."""
+    return ellipsoid.geocentric_m(
+        *np.array([(*s.position_deg, s.height_m or 0) for s in stations]).T
+    )
 
 
 def sky_of(
-    pointings: Sequence[Reading],
-    stations: Sequence[Station],
-    ellipsoid: Ellipsoid,
+    pointings: Columns,
+    observer_m: np.ndarray,
     options: SkyOptions,
     progress: Progress = no_progress,
     time_shift_s: np.ndarray | float = 0.0,
 ) -> Sky:
-    """Parallax is taken from the station's geodetic place. An unknown height counts as zero."""
-    dut1_s = [options.dut1_s if r.dut1_s is None else r.dut1_s for r in pointings]
+    """Parallax is taken from the observer's geodetic place."""
+    usual_dut1_s = np.nan if options.dut1_s is None else options.dut1_s
     epochs = epochs_of(
-        [reading.time for reading in pointings if reading.time],
+        pointings.mjd,
+        pointings.seconds,
+        pointings.is_gps,
         options.earth,
-        np.array([reading.clock_correction_s for reading in pointings]) + time_shift_s,
-        np.array(dut1_s, dtype=float),
+        pointings.clock_correction_s + time_shift_s,
+        np.where(np.isnan(pointings.dut1_s), usual_dut1_s, pointings.dut1_s),
         options.pole_arcsec,
     )
-    observer_m = ellipsoid.geocentric_m(
-        np.array([station.latitude_deg for station in stations]),
-        np.array([station.longitude_deg for station in stations]),
-        np.array([station.height_m or 0.0 for station in stations]),
-    )
-    bodies = [reading.body for reading in pointings if reading.body]
-    limbs = [reading.limb or Limb.CENTRE for reading in pointings]
-    return Sky(
-        epochs,
-        apparent_places(bodies, epochs, observer_m, progress),
-        np.array([_FIXED_SIDE.get(limb, 0) for limb in limbs]),
-        np.array([_MOVING_SIDE.get(limb, 0) for limb in limbs]),
-    )
+    places = apparent_places(pointings.bodies, pointings.body, epochs, observer_m, progress)
+    return Sky(epochs, places, pointings.fixed_side, pointings.moving_side)
 
 
-def sight(
-    sky: Sky, latitude_deg: np.ndarray, longitude_deg: np.ndarray, tilt_arcsec: np.ndarray
-) -> Sightings:
-    """Latitude and longitude are astronomic. A tilt of NaN counts as zero."""
-    centre = in_horizon(sky.places, latitude_deg, longitude_deg)
+def sight(sky: Sky, horizon: np.ndarray, tilt_arcsec: np.ndarray) -> Sightings:
+    """`horizon` holds the plumb line's `local_axes`. A tilt of NaN counts as zero."""
+    centre = in_horizon(sky.places, horizon)
     altitude = np.radians(centre.altitude_deg)
     sine = np.sin(np.radians(sky.places.semi_diameter_deg)) / np.cos(altitude)
     half_width_deg = np.degrees(np.arcsin(np.minimum(sine, 1.0)))

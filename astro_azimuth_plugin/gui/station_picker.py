@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY
+from qgis.core import Qgis, QgsCoordinateTransform, QgsCsException, QgsPointXY
 from qgis.gui import QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLabel, QWidget
@@ -102,7 +102,7 @@ class StationPicker(QWidget):
             self._workspace.project,
         )
         try:
-            at = to_map.transform(point, QgsCoordinateTransform.TransformDirection.ReverseTransform)
+            at = to_map.transform(point, Qgis.TransformDirection.Reverse)
             scale = math.cos(math.radians(at.y()))
             nearest = min(
                 self._survey.stations,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
 from ..messages import Progress, no_progress
@@ -41,7 +40,8 @@ class Job:
 
     @property
     def _work(self) -> _Work:
-        return cast("_Work", import_module(f"{__package__}.{self.key}"))
+        # QGIS sees only this way of importing, and unloads only the modules that it has seen.
+        return cast("_Work", __import__(f"{__package__}.{self.key}", fromlist=["compute"]))
 
     @property
     def layout(self) -> Layout:

@@ -103,7 +103,7 @@ class _Occupation(Result):
     def _suspects(self, line: AzimuthLine) -> list[int]:
         steps = self.reduction.steps
         suspects = line.angles[steps.suspect_arcsec[line.angles] != 0]
-        return [steps.angles.pointings[index].row for index in steps.angles.pointing[suspects]]
+        return steps.angles.rows(suspects)
 
     def suspect_rows(self) -> list[int]:
         return [row for line in self.lines for row in self._suspects(line)]

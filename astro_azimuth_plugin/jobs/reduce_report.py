@@ -99,7 +99,7 @@ def sky_tables(
     times: list[list[Cell]] = []
     sky: list[list[Cell]] = []
     for index, hour_angle_deg, declination_deg in zip(shown, hour_angles_deg, declinations_deg):
-        reading = angles.pointings[index]
+        reading = angles.pointings.reading[index]
         source = tr("given") if epochs.dut1_given[index] else "IERS"
         times.append(
             [
@@ -152,7 +152,7 @@ def _azimuth_table(steps: Steps, line: AzimuthLine) -> list[Block]:
     rows: list[list[Cell]] = []
     for entry in shown:
         index = angles.pointing[entry]
-        reading = angles.pointings[index]
+        reading = angles.pointings.reading[index]
         direct = angles.mark_readings[entry] == 0
         state = tr("suspect") if steps.suspect_arcsec[entry] else ""
         rows.append(
@@ -162,7 +162,7 @@ def _azimuth_table(steps: Steps, line: AzimuthLine) -> list[Block]:
                 str(reading.face),
                 angle(None if direct else angles.mark_reading_deg[entry]),
                 angle(None if direct else reading.horizontal_deg),
-                angle(steps.angle_deg[entry]),
+                angle(angles.angle_deg[entry]),
                 angle(sightings.limb_offset_deg[index]),
                 arcsec(angles.tilt_arcsec[index], True),
                 arcsec(sightings.tilt_correction_arcsec[index], True),
@@ -181,7 +181,7 @@ def _result_facts(steps: Steps, line: AzimuthLine) -> list[list[Cell]]:
     rounds = np.unique(steps.angles.round[used]).tolist()
     facts: list[list[Cell]] = [
         [
-            tr("Set {name}", name=steps.angles.round_names[at]),
+            tr("Set {name}", name=steps.angles.round_first[at].set_name),
             angle(steps.means.round_azimuth_deg[at]),
         ]
         for at in (rounds if 1 < len(rounds) <= 48 else ())
@@ -236,7 +236,7 @@ def residual_plot(steps: Steps, line: AzimuthLine) -> Figure:
         if steps.suspect_arcsec[entry]:
             chart.circle(point, 8, "none", svg.RED)
         chart.circle(point, 4, *((colour, colour) if used[at] else (svg.WHITE, svg.GREY)))
-    rows = [str(angles.pointings[index].row) for index in angles.pointing[entries]]
+    rows = list(map(str, angles.rows(entries)))
     chart.label_positions(rows, tr("Row"))
     chart.legend(
         [

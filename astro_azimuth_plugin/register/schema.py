@@ -14,7 +14,7 @@ FORMAT_VERSION = 1
 class TableSchema:
     name: str
     fields: Mapping[str, type]
-    geometry: str = "None"
+    geometry: str = ""
     station_fields: tuple[str, ...] = ()
     """These hold names of stations, and follow a station that is renamed."""
     keeps_history: bool = True

@@ -78,7 +78,7 @@ def delete(table: TableSchema, where: Values) -> str:
 
 
 def forget_extent(table: TableSchema) -> str:
-    """GDAL then finds it again from the spatial index."""
+    """GDAL then finds it afresh."""
     return _fill(
         "UPDATE gpkg_contents SET min_x = NULL, min_y = NULL, max_x = NULL, max_y = NULL, "
         "last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') WHERE table_name = '{table}'",

@@ -23,10 +23,14 @@ from qgis.core import (
 from ..messages import InputError, Place, tr
 from ..qgis_compat import field_of, python_value
 from . import sql
-from .schema import SETTINGS, TABLES, TableSchema
+from .schema import SETTINGS, STATIONS, TABLES, TableSchema
 from .sql import GEOMETRY, Values
 
 Record = dict[str, Any]
+
+
+def wkb_type(table: TableSchema) -> Any:
+    return QgsWkbTypes.parseType(table.geometry) if table.geometry else QgsWkbTypes.Type.NoGeometry
 
 
 class GeoPackage:
@@ -39,6 +43,10 @@ class GeoPackage:
         for table in TABLES:
             options = QgsVectorFileWriter.SaveVectorOptions()
             options.driverName, options.layerName = "GPKG", table.name
+            # Triggers write to the other tables, and an index would shut plain SQLite out of them.
+            options.layerOptions = [
+                f"SPATIAL_INDEX={'YES' if table in STATIONS.values() else 'NO'}"
+            ]
             if self.path.exists():
                 action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
                 options.actionOnExistingFile = action
@@ -46,7 +54,7 @@ class GeoPackage:
             for name, kind in table.fields.items():
                 fields.append(field_of(name, kind))
             geometry, context = (
-                QgsWkbTypes.parseType(table.geometry),
+                wkb_type(table),
                 QgsCoordinateTransformContext(),
             )
             writer = QgsVectorFileWriter.create(

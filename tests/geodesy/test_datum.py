@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import gap
 
-from astro_azimuth_plugin.geodesy.angles import mean_direction_deg, wrap_180, wrap_360
+from astro_azimuth_plugin.geodesy.angles import wrap_180, wrap_360
 from astro_azimuth_plugin.geodesy.datum import datum_of, grid_directions, same_datum
 from astro_azimuth_plugin.geodesy.ellipsoid import GRS80
 
@@ -15,10 +15,6 @@ def test_wrapped_angles_stay_in_their_half_open_ranges(angle):
     assert 0 <= wrap_360(angle) < 360
     assert -180 <= wrap_180(angle) < 180
     assert abs(gap(wrap_180(angle), angle)) < 1e-6
-
-
-def test_a_mean_direction_may_straddle_north():
-    assert gap(mean_direction_deg([359.9999, 0.0003]), 0.0001) == pytest.approx(0, abs=1e-6)
 
 
 @given(st.floats(-90, 90), st.floats(-179, 179), st.floats(-500, 9000))

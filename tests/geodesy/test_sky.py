@@ -10,10 +10,10 @@ from support import gap
 
 from astro_azimuth_plugin.geodesy.bodies import find_body
 from astro_azimuth_plugin.geodesy.earth_orientation import bundled_earth_orientation
-from astro_azimuth_plugin.geodesy.ellipsoid import GRS80
+from astro_azimuth_plugin.geodesy.ellipsoid import GRS80, local_axes
 from astro_azimuth_plugin.geodesy.epochs import epochs_of
 from astro_azimuth_plugin.geodesy.sky import apparent_places, in_horizon
-from astro_azimuth_plugin.geodesy.timescales import Instant, mjd_of
+from astro_azimuth_plugin.geodesy.timescales import mjd_of
 from astro_azimuth_plugin.messages import InputError
 
 days = st.dates(date(1975, 1, 1), date(2024, 12, 31))
@@ -22,10 +22,14 @@ latitudes, longitudes = st.floats(-89, 89), st.floats(-180, 180)
 
 
 def ours(name, day, second, latitude, longitude):
-    epochs = epochs_of([Instant(mjd_of(day), second)], bundled_earth_orientation())
+    epochs = epochs_of(
+        *map(np.array, ([mjd_of(day)], [second], [False])), bundled_earth_orientation()
+    )
     position = np.array([latitude]), np.array([longitude])
-    places = apparent_places([find_body(name)], epochs, GRS80.geocentric_m(*position, 0.0))
-    return epochs, in_horizon(places, *position)
+    places = apparent_places(
+        [find_body(name)], np.array([0]), epochs, GRS80.geocentric_m(*position, 0.0)
+    )
+    return epochs, in_horizon(places, local_axes(*position))
 
 
 def assert_same_place(place, azimuth, altitude, arcsec):

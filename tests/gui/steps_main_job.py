@@ -148,7 +148,7 @@ def steps(app):
     for _ in range(2):
         assert traces(app)
         qgis.utils.unloadPlugin(PACKAGE)
-        assert traces(app) == []
+        assert traces(app) == [], traces(app)
         assert qgis.utils.loadPlugin(PACKAGE)
         assert qgis.utils.startPlugin(PACKAGE)
         dialog = app.click("reduce")

@@ -137,8 +137,6 @@ def test_stored_observations_give_the_same_results_again(register):
     )
     before = query(register, statement)
     with closing(sqlite3.connect(register.path)) as database:
-        for name in ("IsEmpty", "MinX", "MaxX", "MinY", "MaxY"):
-            database.create_function(f"ST_{name}", 1, len)
         database.execute("UPDATE results SET stale = 1")
         database.commit()
     assert recompute_stale(register).count == 44
