@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Union
@@ -17,7 +16,7 @@ from .formats.tables import Table, choose_header, read_table, table_under
 from .formats.workbooks import cell_text
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
-from .jobs.files import read_earth_orientation, run_tables, survey_of
+from .jobs.files import run_tables, survey_of, with_files
 from .jobs.outcome import Outcome
 from .messages import InputError, tr
 
@@ -45,11 +44,12 @@ class Results:
 
 def run(
     job: str,
-    table: Source,
+    table: Source | None = None,
     stations: Source | None = None,
     *,
     crs: str | None = None,
     iers: str | PathLike[str] | None = None,
+    azimuths: Sequence[str | PathLike[str]] = (),
     encoding: str | None = None,
     **options: Any,
 ) -> Results:
@@ -67,10 +67,11 @@ def run(
         raise InputError(tr("“{job}” has no option “{option}”.", job=job, option=unknown[0]))
     known = [] if stations is None else [_table(stations, station_layout(), encoding)]
     survey = survey_of(known, datum_of(crs), options)
-    survey = replace(survey, earth=read_earth_orientation(Path(iers)) if iers else None)
-    return Results(
-        run_tables(jobs[job], [_table(table, jobs[job].layout, encoding)], survey, options)
-    )
+    survey = with_files(survey, Path(iers) if iers else None, [Path(each) for each in azimuths])
+    if table is None and jobs[job].needs_table:
+        raise InputError(tr("{table}: give a file or rows.", table=jobs[job].table_title))
+    tables = [] if table is None else [_table(table, jobs[job].layout, encoding)]
+    return Results(run_tables(jobs[job], tables, survey, options))
 
 
 def _table(source: Source, layout: Layout, encoding: str | None) -> Table:

@@ -19,7 +19,7 @@ from .formats.rendering import to_html, to_text
 from .formats.tables import read_table
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
-from .jobs.files import read_earth_orientation, read_survey, run_tables
+from .jobs.files import read_profiles, read_survey, run_tables, with_files
 from .jobs.job import Job
 from .jobs.options import Takes
 from .messages import InputError, Place, tr
@@ -30,7 +30,13 @@ _INTERRUPTED = 130
 
 def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help=job.table_title + " (CSV, XLSX, ODS)")
+    add(
+        "files",
+        nargs="+" if job.needs_table else "*",
+        type=Path,
+        metavar="FILE",
+        help=job.table_title + " (CSV, XLSX, ODS)",
+    )
     add("--stations", type=Path, action="append", default=[], metavar="FILE")
     add("--crs", help=tr("The stations' CRS. The default is geographic, on GRS80"))
     add("--report", type=Path, metavar="FILE.html", help=tr("Write a report of every step"))
@@ -46,6 +52,12 @@ def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
         help=tr("Take the column with this header for the one of that name"),
     )
     add("--iers", type=Path, metavar="FILE", help=tr("A newer finals2000A or C04 table"))
+    if job.uses_azimuths:
+        text = tr("The output of an earlier command's --json, as stored azimuths")
+        add("--azimuths", type=Path, action="append", default=[], metavar="FILE.json", help=text)
+    if any(option.profile for option in job.options):
+        text = tr("An instrument's or observer's options, as a JSON object by their names")
+        add("--profile", type=Path, action="append", default=[], metavar="FILE.json", help=text)
     for option in job.options:
         flag = "--" + option.key.replace("_", "-")
         text = ". ".join(filter(None, (option.label, option.help))).replace("%", "%%")
@@ -90,11 +102,15 @@ def _run(job: Job, args: argparse.Namespace) -> str:
     columns = dict(pair.rsplit("=", 1) for pair in args.column)
     if args.report and args.report.resolve() in map(Path.resolve, args.files + args.stations):
         raise InputError(tr("The report would overwrite this input."), Place(str(args.report)))
-    settings, style = vars(args), AngleStyle(args.show)
+    given = {key: value for key, value in vars(args).items() if value is not None}
+    settings, style = (
+        {**read_profiles(given.get("profile", ()), job), **given},
+        AngleStyle(args.show),
+    )
     survey = read_survey(args.stations, datum_of(args.crs), settings, args.encoding, columns)
-    earth = read_earth_orientation(args.iers) if args.iers else None
+    survey = with_files(replace(survey, style=style), args.iers, given.get("azimuths", ()))
     tables = [read_table(path, job.layout, args.encoding, columns) for path in args.files]
-    outcome = run_tables(job, tables, replace(survey, earth=earth, style=style), settings)
+    outcome = run_tables(job, tables, survey, settings)
     if args.report:
         write_text(args.report, to_html(outcome.report(), style))
     if args.json:

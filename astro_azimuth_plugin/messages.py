@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 _translate: Callable[[str], str] = str
 
@@ -62,6 +65,12 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda fraction: progress(start + (end - start) * fraction)
 
 
+def counted(items: Sequence[Item], progress: Progress) -> Iterator[Item]:
+    for index, item in enumerate(items):
+        progress(index / len(items))
+        yield item
+
+
 class Severity(IntEnum):
     NOTE = 0
     WARNING = 1
@@ -82,3 +91,12 @@ def list_rows(rows: list[int], most: int = 8) -> str:
     if left_out > 0:
         return tr("rows {rows} and {count} more", rows=shown, count=left_out)
     return tr("rows {rows}", rows=shown) if len(set(rows)) > 1 else tr("row {row}", row=shown)
+
+
+def list_names(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(names[:most])
+    return (
+        tr("{names} and {count} more", names=shown, count=len(names) - most)
+        if names[most:]
+        else shown
+    )

@@ -32,3 +32,11 @@ def quiet_task_flags() -> Any:
     """From QGIS 3.26, a task can end with no system notification."""
     flags = QgsTask.Flag.CanCancel
     return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
+
+
+def set_label_format(label: Any, style: Any) -> None:
+    """A layout's label takes a text format from QGIS 3.24."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(style)
+    else:
+        label.setFont(style.toQFont())

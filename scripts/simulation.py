@@ -124,21 +124,22 @@ def dms(degrees, decimals=4):
     return f"{sign}{minutes // 60:.0f} {minutes % 60:02.0f} {seconds:0{decimals + 3}.{decimals}f}"
 
 
-def field_book(site, mark, programme, noise=None, limb="", collimation=0.0, decimals=4):
+def field_book(site, mark, programme, noise=None, limb="", collimation=0.0, decimals=4, others=()):
     """One set for each (body, start) of the programme: mark, two pointings a face, mark.
 
-    `mark` is a name, an astronomic azimuth and a zenith angle. `noise(kind, altitude)` gives an
-    error in arcseconds.
+    `mark`, like each of the `others`, is a name, an astronomic azimuth and a zenith angle.
+    `noise(kind, altitude)` gives an error in arcseconds.
     """
-    name, mark_azimuth, mark_zenith = mark
+    marks = [mark, *others]
     noise = noise or (lambda kind, altitude: 0.0)
     rows = []
     for number, (body, start) in enumerate(programme, start=1):
         times = [start + timedelta(seconds=second) for second in (0, 24.3, 71.8, 95.4)]
         azimuths, altitudes, radii = site.sees(body, times)
         tilt = noise("tilt", 0.0)
-        sights = [(1, None), (1, 0), (1, 1), (2, 2), (2, 3), (2, None)]
-        for face, at in sights:
+        on_marks = [[(face, None, each) for each in marks] for face in (1, 2)]
+        on_body = [(1 + at // 2, at, mark) for at in range(4)]
+        for face, at, (name, mark_azimuth, mark_zenith) in (*on_marks[0], *on_body, *on_marks[1]):
             altitude = 90 - mark_zenith if at is None else altitudes[at]
             secant = 1 / math.cos(math.radians(altitude))
             row = {"station": site.name, "set": number, "face": face}
@@ -152,7 +153,7 @@ def field_book(site, mark, programme, noise=None, limb="", collimation=0.0, deci
                 azimuth = azimuths[at] + side * edge + error / 3600
                 row |= {"body": body, "limb": limb, "time": stamp(times[at])}
                 row["tilt"] = f"{tilt + noise('tilt reading', 0.0):.{decimals}f}"
-            zero = mark_azimuth - 45 * (number - 1) - 0.0123
+            zero = mark[1] - 45 * (number - 1) - 0.0123
             turn = (collimation * secant / 3600, 180 - collimation * secant / 3600)[face - 1]
             rows.append(row | {"horizontal": dms((azimuth - zero + turn) % 360, decimals)})
     return rows

@@ -57,10 +57,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         if self.written and context.project():
-            from ..register.project import refresh_layers
+            from ..preferences import angle_style
+            from ..register.project import add_layers, register_paths
             from ..register.register import Register
 
-            refresh_layers(context.project(), Register(self.written))
+            if self.written.resolve() in register_paths(context.project()):
+                add_layers(context.project(), Register(self.written), angle_style())
         return {}
 
     def add_register(self, label: str, optional: bool = False) -> None:

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterString,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -35,6 +36,12 @@ class JobAlgorithm(Algorithm):
     def displayName(self) -> str:
         return self.job.title
 
+    def group(self) -> str:
+        return self.job.group
+
+    def groupId(self) -> str:
+        return self.job.help_page.removesuffix(".md") if self.job.group else ""
+
     def icon(self) -> Any:
         return QIcon(icon_path(self.job.key))
 
@@ -53,7 +60,16 @@ class JobAlgorithm(Algorithm):
         self.add_register(tr("Register"), optional=True)
         self.add_stations()
         self.add_options(self.job.options)
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Results"), optional=True))
+        if any(option.profile for option in self.job.options):
+            for name, label in (
+                ("INSTRUMENT_NAME", tr("Stored instrument")),
+                ("OBSERVER_NAME", tr("Stored observer")),
+            ):
+                self.addParameter(QgsProcessingParameterString(name, label, optional=True))
+        if self.job.draws:
+            self.addParameter(
+                QgsProcessingParameterFeatureSink("OUTPUT", tr("Results"), optional=True)
+            )
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True

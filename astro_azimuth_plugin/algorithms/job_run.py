@@ -11,6 +11,7 @@ from qgis.core import QgsFeature, QgsFields
 
 from ..formats.output import write_text
 from ..formats.rendering import severity_name, to_html
+from ..formats.tables import Table
 from ..geodesy.stations import StationIndex
 from ..jobs.files import survey_of
 from ..jobs.job import Job
@@ -20,6 +21,7 @@ from ..preferences import preferences
 from ..qgis_compat import field_of
 from ..register.drawing import Draughtsman
 from ..register.layer_sheets import crs_of
+from ..register.profiles import profile_kinds, read_profile
 from ..register.running import run_and_save
 from ..register.saving import Computed
 from ..register.schema import DRAWN
@@ -36,13 +38,18 @@ def run_job(
     """The register that was written to, if any, and the algorithm's outputs."""
     table, register = arguments.table("INPUT", job.layout), arguments.register()
     (stations, datum), settings = arguments.stations(), arguments.settings(job.options)
-    if table is None:
+    if table is None and job.needs_table:
         raise InputError(tr("{table}: give a file or a layer.", table=job.table_title))
     if register and stations:
         raise InputError(
             tr("Give a register or stations, and not both. Import the stations first.")
         )
-    own = preferences()
+    for kind in profile_kinds():
+        if arguments.has(name := f"{kind.upper()}_NAME"):
+            if register is None:
+                raise InputError(tr("A stored instrument or observer needs its register."))
+            settings = {**read_profile(register, kind, arguments.get("String", name)), **settings}
+    table, own = table or Table(job.table_title, []), preferences()
     if register:
         computed = run_and_save(register, job, table, settings, None, own, progress)[0]
     else:
@@ -58,7 +65,7 @@ def run_job(
     if arguments.has("REPORT"):
         outputs["REPORT"] = arguments.get("FileOutput", "REPORT")
         write_text(Path(outputs["REPORT"]), to_html(outcome.report(), own.style))
-    if arguments.has("OUTPUT"):
+    if job.draws and arguments.has("OUTPUT"):
         outputs["OUTPUT"] = _write_features(job, arguments, computed)
     return register.path if register else None, outputs
 

@@ -10,6 +10,7 @@ from ..geodesy.stations import name_key
 from ..geodesy.timescales import Instant
 from ..messages import tr
 from .angle_text import angle_cell
+from .columns import station_column, use_column
 from .layouts import Column, Layout
 from .numbers import ARCSECONDS, SECONDS
 from .rows import Row, Rows, Spelling, number_cell
@@ -34,8 +35,7 @@ _USUAL_BODIES = (*(body.name for body in (SUN, MOON, *PLANETS)), "Polaris", "Sig
 
 def field_book_layout() -> Layout:
     columns = (
-        Column("station", tr("Where the instrument stood"),
-               "stationname at from occupied occupiedstation stn"),
+        station_column(),
         Column("set", tr("A new set starts wherever the circle is moved"),
                "setno setnumber round series arc", True),
         Column("face", tr("1 (direct) or 2 (reverse)"), "telescope", True, ("1", "2")),
@@ -62,11 +62,12 @@ def field_book_layout() -> Layout:
                "lefttilt"),
         Column("tilt_right", tr("The vertical circle, with the alidade 90° right of face 1"),
                "righttilt"),
+        Column("level", tr("The middle of the suspension level's bubble, in divisions"), "bubble"),
         Column("dut1", tr("UT1 − UTC in seconds. Leave it blank to use the IERS tables"),
                "dut ut1utc"),
         Column("clock_correction", tr("Seconds to add to the time"),
                "clockcorr watchcorrection timecorrection"),
-        Column("use", tr("“no” switches the row off"), "used include enabled"),
+        use_column(),
     )  # fmt: skip
     required = ("station", "mark", "body", "time|lap", "horizontal")
     return Layout("pointings", tr("Field book"), columns, required)
@@ -100,8 +101,8 @@ def _reading(row: Row, stopwatch: Stopwatch | None) -> Reading:
     if (left_deg is None) != (right_deg is None):
         blank = "tilt_left" if left_deg is None else "tilt_right"
         raise row.error(blank, tr("The tilt needs both its left and its right reading."))
-    if left_deg is not None and "tilt" in row:
-        raise row.error("tilt", tr("Give the tilt or its two readings, and not both."))
+    if sum(key in row for key in ("tilt", "tilt_left", "level")) > 1:
+        raise row.error("tilt", tr("Give only one of the tilt, its two readings, and the level."))
     clock_s = row.quantity("clock_correction", SECONDS, (-86_400, 86_400)) or 0.0
     reading = Reading(
         row=row.number,
@@ -117,6 +118,7 @@ def _reading(row: Row, stopwatch: Stopwatch | None) -> Reading:
         tilt_arcsec=row.quantity("tilt", ARCSECONDS, (-1800, 1800)),
         tilt_left_deg=left_deg,
         tilt_right_deg=right_deg,
+        level=row.quantity("level", {}, (-1000, 1000)),
         dut1_s=row.quantity("dut1", SECONDS, (-1, 1)),
         clock_correction_s=clock_s + watch_correction_s,
         used=row.is_used(),
@@ -170,6 +172,7 @@ def reading_cells(reading: Reading) -> dict[str, str]:
         "tilt": number_cell(reading.tilt_arcsec),
         "tilt_left": angle_cell(reading.tilt_left_deg),
         "tilt_right": angle_cell(reading.tilt_right_deg),
+        "level": number_cell(reading.level),
         "dut1": number_cell(reading.dut1_s),
         "clock_correction": number_cell(reading.clock_correction_s or None),
         "use": "" if reading.used else "no",

@@ -43,6 +43,10 @@ def severity_name(severity: Severity) -> str:
     return (tr("Note"), tr("Warning"), tr("Probably wrong"))[severity]
 
 
+def svg_base64(figure: Figure) -> str:
+    return base64.b64encode(figure.svg.encode()).decode()
+
+
 def to_html(document: Document, style: AngleStyle = AngleStyle.DMS) -> str:
     footer = tr("Astro Azimuth {version}", version=__version__)
     body = f"<h1>{escape(document.title)}</h1>\n{_blocks_html(document.blocks, style)}"
@@ -79,7 +83,7 @@ def _block_html(block: Block, style: AngleStyle) -> str:
         return f'<p class="{block.severity.name.lower()}"><b>{label}:</b> {escape(block.text)}</p>'
     if isinstance(block, Figure):
         # As an image, it can run no script, whatever a register holds.
-        data, caption = base64.b64encode(block.svg.encode()).decode(), escape(block.caption)
+        data, caption = svg_base64(block), escape(block.caption)
         width = "".join(re.findall(r'^<svg[^>]* width="(\d+)"', block.svg))
         return (
             f'<p><img src="data:image/svg+xml;base64,{data}" alt="{caption}" width="{width}"></p>'

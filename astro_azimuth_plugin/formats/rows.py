@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
 from ..geodesy.timescales import Instant
 from ..messages import InputError, Notice, Place, Severity, list_rows, tr
-from .angle_text import BARE_NUMBER, BareAngles, packed_likelihood, parse_angle
+from .angle_text import BARE_NUMBER, BareAngles, angle_cell, packed_likelihood, parse_angle
 from .layouts import ANGLE_UNITS, HEMISPHERES, header_key, is_unit
 from .numbers import decimal_marks, parse_number, plain
 from .tables import Table
-from .time_text import DateOrder, check_zone, has_seconds, is_zone, parse_time, proven_order
+from .time_text import (
+    DateOrder,
+    check_zone,
+    has_seconds,
+    is_zone,
+    parse_date,
+    parse_time,
+    proven_order,
+)
 
 Value = TypeVar("Value")
 
@@ -90,6 +98,11 @@ class Row:
     rows: Rows
     number: int
     cells: dict[str, str]
+    _read: dict[str, Callable[[], str]] = field(default_factory=dict)
+
+    def stored(self) -> dict[str, str]:
+        """The cells, with those read so far in a spelling that needs no options and no header."""
+        return {**self.cells, **{key: spell() for key, spell in self._read.items()}}
 
     def __contains__(self, key: str) -> bool:
         return key in self.cells
@@ -149,6 +162,7 @@ class Row:
             return None
         unit, marks = self.unit(key) or default_unit, self.rows.decimal_marks
         value = self.parsed(key, lambda text: parse_number(text, units, unit, marks))
+        self._read[key] = lambda: number_cell(value)
         return self._within(key, value, limits, next(iter(units), ""))
 
     def angle_deg(
@@ -176,7 +190,14 @@ class Row:
             if value < 0:
                 raise self.error(key, tr("This has a minus sign, and its header a hemisphere."))
             value = -value
+        self._read[key] = lambda: angle_cell(value)
         return self._within(key, value, limits, "°")
+
+    def day(self, key: str = "date") -> str:
+        """As ISO text, or blank."""
+        found = self.parsed(key, lambda text: parse_date(text, self.rows.date_order).isoformat())
+        self._read[key] = lambda: found or ""
+        return found or ""
 
     def time(self, key: str = "time") -> Instant | None:
         if key not in self.cells:
@@ -203,7 +224,7 @@ class Row:
         return value
 
 
-def number_cell(value: float | None, decimals: int = 9) -> str:
+def number_cell(value: float | None, decimals: int = 12) -> str:
     """Never three decimals, which could be read as thousands."""
     if value is None:
         return ""

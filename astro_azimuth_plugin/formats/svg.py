@@ -117,3 +117,21 @@ class Chart(Canvas):
             self.circle((x + 5, 13), 4, fill, outline)
             self.text((x + 14, 13), label)
             x += 30 + 6.3 * len(label)
+
+
+def points_with_bars(
+    values: Sequence[float],
+    sigmas: Sequence[float],
+    labels: Sequence[str],
+    unit: str,
+    joined: bool = False,
+) -> Chart:
+    ends = [(value - sigma, value + sigma) for value, sigma in zip(values, sigmas)]
+    chart = Chart((-0.5, len(values) - 0.5), [end for pair in ends for end in pair], unit)
+    if joined:
+        chart.line([chart.at(*point) for point in enumerate(values)], ORANGE, 2)
+    for at, (value, (low, high)) in enumerate(zip(values, ends)):
+        chart.line([chart.at(at, low), chart.at(at, high)], BLUE, 1.5)
+        chart.circle(chart.at(at, value), 4, BLUE)
+    chart.label_positions(labels, "")
+    return chart

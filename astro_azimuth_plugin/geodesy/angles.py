@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -28,3 +29,10 @@ def wrap_180(angle_deg: Angle) -> Angle:
 def difference_arcsec(minuend_deg: Angle, subtrahend_deg: Angle) -> Angle:
     """The shorter way round."""
     return wrap_180(minuend_deg - subtrahend_deg) * ARCSEC_PER_DEG
+
+
+def mean_direction_deg(directions_deg: Sequence[float]) -> float:
+    """The mean of directions that lie close together, on whichever side of north."""
+    first = directions_deg[0]
+    offsets = sum(wrap_180(direction - first) for direction in directions_deg)
+    return wrap_360(first + offsets / len(directions_deg))

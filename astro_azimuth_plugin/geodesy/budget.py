@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .angles import ARCSEC_PER_RAD
-from .deflection import Deflection, cot_zenith
+from .deflection import Deflection, laplace_partials
 from .earth_rotation import ROTATION_RAD_PER_S
 from .ellipsoid import GRS80
-from .groups import group_sum
+from .groups import group_sum, renumber
 from .instruments import Instrument
 from .pairing import Angles
 from .sightings import Sightings
@@ -114,10 +114,12 @@ def error_budgets(
     latitude = np.radians([each.station.latitude_deg for each in angles.lines])
     by_xi = common(np.sin(body) * geometry.tangent)
     by_eta = np.tan(latitude) - common(np.cos(body) * geometry.tangent)
-    azimuth = np.radians([azimuth_deg for azimuth_deg, _ in sights_deg])
-    slope = np.array([cot_zenith(zenith_deg) for _, zenith_deg in sights_deg])
-    laplace_by_xi = -np.sin(azimuth) * slope
-    laplace_by_eta = np.cos(azimuth) * slope - np.tan(latitude)
+    laplace_by_xi, laplace_by_eta = np.array(
+        [
+            laplace_partials(each.station.latitude_deg, *sight)
+            for each, sight in zip(angles.lines, sights_deg)
+        ]
+    ).T
     sigma_xi, sigma_eta = np.array([(d.sigma_xi_arcsec, d.sigma_eta_arcsec) for d in deflections]).T
     north, east = _ARCSEC_PER_M * np.array(
         [(each.station.sigma_north_m or 0, each.station.sigma_east_m or 0) for each in angles.lines]
@@ -141,3 +143,59 @@ def error_budgets(
     random = timing + tilt + pointing
     variances = [timing + clock, tilt, pointing, sky, astronomic, geodetic, random]
     return [Budget(*sigmas) for sigmas in np.sqrt(variances).T.tolist()]
+
+
+def propagated_covariances(
+    angles: Angles, sightings: Sightings, instrument: Instrument, gain: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For unknowns that are `gain` times the angles' errors, by the causes of `error_budgets`.
+
+    Returns the covariance from what varies between sets, that from what is common to them all,
+    and the σ of each round's mean.
+    """
+    geometry, epochs = _geometry(angles, sightings, instrument), sightings.sky.epochs
+    pointing, rounds = angles.pointing, len(angles.round_line)
+    shared = angles.mark_readings > 0
+    on_mark = instrument.mark_arcsec / np.sqrt(np.maximum(angles.mark_readings, 1))
+    rate = geometry.rate_arcsec_per_s
+    varying = (
+        (
+            np.hypot(instrument.timing_s * rate, instrument.pointing_arcsec * geometry.secant),
+            pointing,
+        ),
+        (geometry.sigma_tilt_arcsec * geometry.tangent, angles.pointings.set[pointing]),
+        (on_mark * ~shared, np.arange(len(pointing))),
+        (on_mark * shared, angles.half),
+    )
+    everywhere = np.zeros(len(pointing), dtype=int)
+    clock_s = np.hypot(instrument.clock_s, epochs.sigma_dut1_s[pointing])
+    body, pole = (
+        np.radians(sightings.centre.azimuth_deg[pointing]),
+        epochs.sigma_pole_arcsec[pointing],
+    )
+    latitude = np.radians(angles.stations[0].latitude_deg)
+    common = (
+        (clock_s * rate, everywhere),
+        (
+            angles.pointings.sigma_body_arcsec[pointing] * geometry.secant,
+            angles.pointings.body[pointing],
+        ),
+        (pole * np.sin(body) * geometry.tangent, everywhere),
+        (
+            pole * (np.cos(latitude) + np.sin(latitude) * np.cos(body) * geometry.tangent),
+            everywhere,
+        ),
+    )
+
+    def covariance(causes: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        effects = np.hstack(
+            [[np.bincount(group, row * sigma) for row in gain] for sigma, group in causes]
+        )
+        return np.asarray(effects @ effects.T)
+
+    share = angles.used / np.maximum(group_sum(angles.used, angles.round, rounds), 1)[angles.round]
+    variance = np.zeros(rounds)
+    for sigma, group in varying:
+        own, firsts = renumber(group * rounds + angles.round)
+        variance += group_sum(np.bincount(own, share * sigma) ** 2, angles.round[firsts], rounds)
+    return covariance(varying), covariance(common), np.sqrt(variance)

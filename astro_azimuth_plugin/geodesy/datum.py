@@ -141,6 +141,20 @@ def to_geographic(
     return axes[1 - east] * deg_per_unit, wrap_180(axes[east] * deg_per_unit + meridian_deg)
 
 
+@on_main_thread
+def from_geographic(
+    datum: Datum, latitude_deg: np.ndarray, longitude_deg: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The easting and northing in a projected CRS."""
+    crs, geographic = _horizontal_crs(datum.crs), _geographic(datum.crs)
+    deg_per_unit, meridian_deg = _angle_units(datum)
+    native = wrap_180(longitude_deg - meridian_deg) / deg_per_unit, latitude_deg / deg_per_unit
+    axes = np.array(
+        pyproj.Transformer.from_crs(geographic, crs).transform(*_in_axis_order(geographic, *native))
+    )
+    return axes[_east_axis(crs)], axes[1 - _east_axis(crs)]
+
+
 def _geod(ellipsoid: Ellipsoid) -> Any:
     return pyproj.Geod(a=ellipsoid.semi_major_m, f=ellipsoid.flattening)
 
@@ -165,6 +179,14 @@ def geodesic_from(
     """The latitudes and longitudes reached, as flat arrays."""
     longitude, latitude, _ = _geod(ellipsoid).fwd(*_lists(*start_deg[::-1], azimuth_deg, length_m))
     return np.array(latitude), np.array(longitude)
+
+
+@on_main_thread
+def back_azimuth_deg(
+    ellipsoid: Ellipsoid, start_deg: tuple[float, float], azimuth_deg: float, length_m: float
+) -> float:
+    """From the far end, towards the start."""
+    return wrap_360(float(_geod(ellipsoid).fwd(*start_deg[::-1], azimuth_deg, length_m)[2]))
 
 
 def _transformer(datum: Datum, grid: Any, latitude_deg: Any, longitude_deg: Any) -> Any:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..messages import InputError, Notice, Place, Severity, tr
 from .angles import ARCSEC_PER_DEG, difference_arcsec, wrap_180
@@ -30,6 +32,21 @@ class Deflection:
     eta_arcsec: float | None = None
     sigma_xi_arcsec: float = SIGMA_UNKNOWN_ARCSEC
     sigma_eta_arcsec: float = SIGMA_UNKNOWN_ARCSEC
+    correlation: float = 0.0
+    is_observed: bool = False
+    is_stored: bool = False
+    """A result of its own, and not a part of the station's record."""
+    result_id: str = ""
+
+    @classmethod
+    def observed(cls, source: str, details: Mapping[str, Any]) -> Deflection:
+        """From an azimuth's details: `xi`, `eta`, and a `covariance` that starts with those two."""
+        covariance = details["covariance"]
+        sigma_xi, sigma_eta = math.sqrt(covariance[0][0]), math.sqrt(covariance[1][1])
+        correlation = covariance[0][1] / (sigma_xi * sigma_eta)
+        return cls(
+            source, details["xi"], details["eta"], sigma_xi, sigma_eta, correlation, True, True
+        )
 
     @property
     def components_arcsec(self) -> tuple[float, float]:
@@ -54,6 +71,17 @@ class Deflection:
             -eta * math.tan(math.radians(latitude_deg)),
             -(xi * math.sin(azimuth) - eta * math.cos(azimuth)) * cot_zenith(zenith_deg),
         )
+
+
+def laplace_partials(
+    latitude_deg: float, azimuth_deg: float, zenith_deg: float | None
+) -> tuple[float, float]:
+    """How much 1″ of ξ, and 1″ of η, add to the whole Laplace correction."""
+    by_xi, by_eta = (
+        sum(Deflection("", *unit).laplace_terms_arcsec(latitude_deg, azimuth_deg, zenith_deg))
+        for unit in ((1, 0), (0, 1))
+    )
+    return by_xi, by_eta
 
 
 def cot_zenith(zenith_deg: float | None) -> float:
@@ -85,7 +113,7 @@ def _checked(station: Station, column: str, component_arcsec: float | None) -> f
 
 
 def known_deflections(station: Station) -> list[Deflection]:
-    """Every value that the station's record gives, the most trusted kind first."""
+    """Every value that the station's record gives, and then those of stored results."""
     latitude = math.radians(station.latitude_deg)
     stated = station.sigma_deflection_arcsec
     found = []
@@ -98,7 +126,8 @@ def known_deflections(station: Station) -> list[Deflection]:
             eta *= math.cos(latitude)
         xi, eta = _checked(station, "astro_latitude", xi), _checked(station, "astro_longitude", eta)
         source = tr("observed astronomic coordinates")
-        found.append(_deflection(source, xi, eta, stated or SIGMA_OBSERVED_ARCSEC))
+        observed = _deflection(source, xi, eta, stated or SIGMA_OBSERVED_ARCSEC)
+        found.append(replace(observed, is_observed=True))
     # A stated σ belongs to the station's best value, not to those that stand beside it.
     sigma = stated if stated and not found else max(stated or 0.0, SIGMA_MODELLED_ARCSEC)
     if station.xi_arcsec is not None or station.eta_arcsec is not None:
@@ -110,7 +139,7 @@ def known_deflections(station: Station) -> list[Deflection]:
         eta = _checked(station, "laplace", -station.laplace_arcsec / math.tan(latitude))
         sigma = math.hypot(sigma, _LAPLACE_ROUNDING_ARCSEC / math.tan(latitude))
         found.append(_deflection(tr("the Laplace correction as given"), None, eta, sigma))
-    return found
+    return [*found, *station.deflections]
 
 
 def best_deflection(station: Station) -> tuple[Deflection, list[Notice]]:

@@ -23,6 +23,13 @@ class Ellipsoid:
     def eccentricity_squared(self) -> float:
         return self.flattening * (2 - self.flattening)
 
+    @property
+    def is_geocentric(self) -> bool:
+        """The classical local datums all have other ellipsoids than those of GRS 80 and WGS 84."""
+        return (
+            abs(self.semi_major_m - 6378137.0) < 0.5 and abs(self.flattening - 1 / 298.257) < 1e-8
+        )
+
     def radii_m(self, latitude_deg: Values) -> tuple[np.ndarray, np.ndarray]:
         """The radii of curvature M, in the meridian, and N, in the prime vertical."""
         w_squared = 1 - self.eccentricity_squared * np.sin(np.radians(latitude_deg)) ** 2

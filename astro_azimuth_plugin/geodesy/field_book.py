@@ -44,6 +44,8 @@ class Reading:
     """Positive when the standing axis leans to the right of the line of sight."""
     tilt_left_deg: float | None = None
     tilt_right_deg: float | None = None
+    level: float | None = None
+    """M, the middle of a suspension level's bubble, in divisions."""
     dut1_s: float | None = None
     clock_correction_s: float = 0.0
     """Added to the recorded time."""
@@ -85,6 +87,7 @@ class Columns:
     """As read in face 1."""
     tilt_arcsec: np.ndarray
     tilt_left_deg: np.ndarray
+    level: np.ndarray
     has_limb: np.ndarray
     fixed_side: np.ndarray
     moving_side: np.ndarray
@@ -134,6 +137,7 @@ class Columns:
             zenith_deg=np.minimum(zenith_deg, 360 - zenith_deg),
             tilt_arcsec=floats("recorded_tilt_arcsec"),
             tilt_left_deg=floats("tilt_left_deg"),
+            level=floats("level"),
             has_limb=np.array([reading.limb is not None for reading in readings], dtype=bool),
             fixed_side=np.array([_FIXED_SIDE.get(limb, 0) for limb in limbs]),
             moving_side=np.array([_MOVING_SIDE.get(limb, 0) for limb in limbs]),
@@ -157,6 +161,10 @@ class FieldBook:
     @property
     def readings(self) -> list[Reading]:
         return list(self.columns.reading)
+
+    def part(self, chosen: np.ndarray) -> FieldBook:
+        """A book of its own, with its own codes."""
+        return FieldBook(self.source, Columns.of(list(self.columns.reading[chosen])), self.notices)
 
     def error(self, reading: Reading, column: str, cause: str) -> InputError:
         return InputError(cause, Place(self.source, reading.row, column))

@@ -12,6 +12,7 @@ from ..messages import Notice, Progress, Severity, list_rows, no_progress, part_
 from . import diagnosis
 from .angles import ARCSEC_PER_DEG, difference_arcsec, wrap_360
 from .budget import Budget, error_budgets, pointing_sigmas_arcsec
+from .corrections import Corrections, corrected
 from .datum import Datum, datum_of
 from .deflection import Deflection, best_deflection
 from .earth_orientation import EarthOrientation, bundled_earth_orientation
@@ -24,7 +25,7 @@ from .marks import KnownMark, known_marks
 from .means import Means, average, find_suspects, mean_weights
 from .pairing import Angles, Line, pair_readings
 from .pointing_checks import pointing_notices
-from .sightings import Sightings, SkyOptions, check_times, geocentric_m, sight, sky_of
+from .sightings import Sightings, Sky, SkyOptions, check_times, geocentric_m, sight, sky_of
 from .stations import Station, StationIndex, name_key
 
 _FACES_DISAGREE_ARCSEC = 60.0
@@ -34,18 +35,21 @@ _MOST_CAUSES_SOUGHT = 200
 @dataclass(frozen=True)
 class ReductionOptions:
     instrument: Instrument = field(default_factory=lambda: instrument_presets()[DEFAULT_PRESET])
+    is_instrument_stated: bool = False
     grid_crs: str | None = None
     dut1_s: float | None = None
     """For the rows that give none."""
     pole_arcsec: tuple[float, float] | None = None
     earth: EarthOrientation | None = None
     """The bundled IERS tables, unless newer ones are given."""
+    corrections: Corrections = field(default_factory=Corrections)
     derived_marks: frozenset[str] = frozenset()
     """By `name_key`: marks that were placed with these very azimuths, and so cannot check them."""
 
     @property
     def sky(self) -> SkyOptions:
-        return SkyOptions(self.earth or bundled_earth_orientation(), self.dut1_s, self.pole_arcsec)
+        earth = self.earth or bundled_earth_orientation()
+        return SkyOptions(earth, self.dut1_s, self.pole_arcsec, self.corrections)
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,23 @@ class Reduction:
     steps: Steps
 
 
+def observe(
+    book: FieldBook,
+    index: StationIndex,
+    datum: Datum,
+    options: ReductionOptions,
+    progress: Progress = no_progress,
+) -> tuple[FieldBook, Angles, Sky]:
+    """All that does not depend on the plumb line: the corrected book, its angles and their sky."""
+    book = corrected(book, options.corrections)
+    angles = pair_readings(book, index)
+    check_times(book, angles.pointings, options.sky.earth)
+    observer_m = geocentric_m(datum.ellipsoid, angles.stations).take(
+        angles.pointings.station, axis=-1
+    )
+    return book, angles, sky_of(angles.pointings, observer_m, options.sky, progress)
+
+
 def reduce_field_book(
     book: FieldBook,
     stations: Iterable[Station],
@@ -124,17 +145,11 @@ def reduce_field_book(
     """The astronomic, geodetic and grid azimuth from each station to each of its marks."""
     datum, options = datum or datum_of(), options or ReductionOptions()
     index = stations if isinstance(stations, StationIndex) else StationIndex(stations)
-    angles = pair_readings(book, index)
-    progress(0.2)
+    book, angles, sky = observe(book, index, datum, options, part_of(progress, 0, 0.8))
     verticals = {id(station): best_deflection(station) for station in angles.stations}
     deflections = [verticals[id(line.station)][0] for line in angles.lines]
     plumb_lines = [verticals[id(station)][0].plumb_line_deg(station) for station in angles.stations]
-
-    check_times(book, angles.pointings, options.sky.earth)
-    occupied = angles.pointings.station
-    observer_m = geocentric_m(datum.ellipsoid, angles.stations).take(occupied, axis=-1)
-    sky = sky_of(angles.pointings, observer_m, options.sky, part_of(progress, 0.2, 0.8))
-    horizon = local_axes(*np.array(plumb_lines).T).take(occupied, axis=-1)
+    horizon = local_axes(*np.array(plumb_lines).T).take(angles.pointings.station, axis=-1)
     sightings = sight(sky, horizon, angles.tilt_arcsec)
     weight = mean_weights(angles)
     steps = _steps(angles, sightings, weight, options.instrument)

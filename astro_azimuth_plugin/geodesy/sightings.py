@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..messages import Progress, no_progress, tr
 from .angles import ARCSEC_PER_DEG, wrap_360
+from .corrections import Corrections, Tracking, tracking_of
 from .earth_orientation import EarthOrientation
 from .ellipsoid import Ellipsoid
 from .epochs import Epochs, epochs_of
@@ -24,6 +26,7 @@ class SkyOptions:
     dut1_s: float | None = None
     """For the rows that give none. With neither, the IERS tables serve."""
     pole_arcsec: tuple[float, float] | None = None
+    corrections: Corrections = field(default_factory=Corrections)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Sky:
     places: Places
     fixed_side: np.ndarray
     moving_side: np.ndarray
+    corrections: Corrections
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,22 @@ class Sightings:
     """From the centre to a limb, in azimuth."""
     limb_offset_deg: np.ndarray
     tilt_correction_arcsec: np.ndarray
+    tracking: Tracking | None
 
     @property
+    def tracking_arcsec(self) -> np.ndarray:
+        """How far the body moves in azimuth during the corrections to its time."""
+        return self.centre.azimuth_rate_arcsec_per_s * (
+            self.tracking.total_s if self.tracking else 0
+        )
+
+    @cached_property
     def pointed_azimuth_deg(self) -> np.ndarray:
         """The azimuth of the direction that the circle recorded: the limb's, less the tilt's."""
         limb_deg = self.centre.azimuth_deg + self.limb_offset_deg
-        return wrap_360(limb_deg - self.tilt_correction_arcsec / ARCSEC_PER_DEG)
+        return wrap_360(
+            limb_deg + (self.tracking_arcsec - self.tilt_correction_arcsec) / ARCSEC_PER_DEG
+        )
 
 
 def check_times(book: FieldBook, pointings: Columns, earth: EarthOrientation) -> None:
@@ -94,7 +108,7 @@ def sky_of(
         options.pole_arcsec,
     )
     places = apparent_places(pointings.bodies, pointings.body, epochs, observer_m, progress)
-    return Sky(epochs, places, pointings.fixed_side, pointings.moving_side)
+    return Sky(epochs, places, pointings.fixed_side, pointings.moving_side, options.corrections)
 
 
 def sight(sky: Sky, horizon: np.ndarray, tilt_arcsec: np.ndarray) -> Sightings:
@@ -105,4 +119,5 @@ def sight(sky: Sky, horizon: np.ndarray, tilt_arcsec: np.ndarray) -> Sightings:
     half_width_deg = np.degrees(np.arcsin(np.minimum(sine, 1.0)))
     side = sky.fixed_side + sky.moving_side * np.sign(centre.azimuth_rate_arcsec_per_s)
     tilt_correction = np.nan_to_num(tilt_arcsec) * np.tan(altitude)
-    return Sightings(sky, centre, half_width_deg, side * half_width_deg, tilt_correction)
+    tracking = tracking_of(sky.corrections, sky.places.direction, horizon, centre)
+    return Sightings(sky, centre, half_width_deg, side * half_width_deg, tilt_correction, tracking)

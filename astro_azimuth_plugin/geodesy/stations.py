@@ -8,8 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from ..messages import InputError, Place, tr
+
+if TYPE_CHECKING:
+    from .deflection import Deflection
 
 
 class Kind(str, Enum):
@@ -40,6 +44,8 @@ class Station:
     """Of the position: north with east, north with up, and east with up."""
     computed_by: str = ""
     """The id of the stored result that gave the position."""
+    deflections: tuple[Deflection, ...] = ()
+    """From stored results."""
     place: Place | None = field(default=None, compare=False)
 
     @property
@@ -92,11 +98,16 @@ class StationIndex:
             )
         return namesakes[0] if namesakes else None
 
+    def suggestion(self, name: str) -> str:
+        """A sentence to add to an error, if some station's name is close to this one."""
+        near = difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.75)
+        return (
+            " " + tr("Did you mean “{name}”?", name=self._by_key[near[0]][0].name) if near else ""
+        )
+
     def require(self, name: str, place: Place | None = None) -> Station:
         station = self.find(name, place)
         if station is None:
             cause = tr("The station “{name}” is not among the stations given.", name=name)
-            for key in difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.75):
-                cause += " " + tr("Did you mean “{name}”?", name=self._by_key[key][0].name)
-            raise InputError(cause, place)
+            raise InputError(cause + self.suggestion(name), place)
         return station

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QSplitter
 
 from ..formats.documents import Block, Grid, Paragraph
+from ..formats.tables import Table
 from ..jobs.job import Job
 from ..jobs.outcome import Result, Survey
 from ..messages import InputError, Notice, Progress, tr
@@ -20,11 +21,12 @@ from ..register.saving import Computed, Saved
 from .live_dialog import LiveDialog
 from .option_form import OptionForm
 from .preview import Preview
+from .profile_bar import ProfileBar
 from .station_picker import StationPicker
 from .summary_view import SummaryView
 from .table_editor import TableEditor
 from .viewers import ReportViewer
-from .widgets import FigurePane, column, panel, plain_label, row
+from .widgets import FigurePane, banner, column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
 
@@ -38,11 +40,12 @@ def _split(orientation: Any, sizes: list[int], *widgets: Any) -> Any:
 
 
 class JobDialog(LiveDialog):
-    saved = pyqtSignal(object)
+    saved = pyqtSignal()
 
     def __init__(self, workspace: Workspace, job: Job) -> None:
         editor = TableEditor(job.layout, workspace.tasks, [key for key, _ in job.picks])
-        super().__init__(workspace, editor, job.title, tr("Save and draw"), job.help_page)
+        save_label = tr("Save and draw") if job.draws else tr("Save")
+        super().__init__(workspace, editor, job.title, save_label, job.help_page)
         self.job = job
         self.computed: Computed | None = None
         self._replaces: str | None = None
@@ -69,11 +72,21 @@ class JobDialog(LiveDialog):
         self._basis = plain_label()
         self._basis.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         inputs = _split(across, [800, 350], editor, self.options)
-        texts = _split(down, [100, 170], self.summary, self.messages)
+        texts = self._texts = _split(down, [100, 170], self.summary, self.messages)
         outputs = _split(across, [640, 510], texts, self.figure)
         body = _split(down, [330, 270], inputs, outputs)
         self.header = panel(row(*self.pickers.values(), (self._basis, 1)))
-        self.setLayout(column(self.header, (body, 1), self.footer))
+        self._banner = banner()
+        self._banner.hide()
+        self._next_step: Callable[[JobDialog, Computed], None] | None = None
+        kinds = dict.fromkeys(option.profile for option in job.options if option.profile)
+        self.profiles = {kind: ProfileBar(workspace, job, self.options, kind) for kind in kinds}
+        if job.layout.keys == ("station",):
+            button = tool_button(
+                tr("Take the selected stations"), "/mActionSelectRectangle.svg", self.take_selected
+            )
+            self.header.layout().insertWidget(0, button)
+        self.setLayout(column(self._banner, self.header, (body, 1), self.footer))
         self.resize(1180, 690)
 
     def _table_loaded(self) -> None:
@@ -101,17 +114,42 @@ class JobDialog(LiveDialog):
         self._replaces = result.id
         self.status.setText(tr("Editing {title}.", title=result.title))
 
-    def _table(self) -> Any:
-        return self.editor.model.filled(
-            {key: picker.name() for key, picker in self.pickers.items()}
-        )
+    def guide(self, text: str, next_step: Callable[[JobDialog, Computed], None]) -> None:
+        """`next_step` is taken once the result is saved."""
+        self._banner.setText(text)
+        self._banner.show()
+        self._next_step = next_step
+
+    def _end_guide(self) -> None:
+        self._banner.hide()
+        self._next_step = None
+
+    def take_selected(self) -> None:
+        names = self.workspace.selected_stations()
+        if names:
+            self.editor.load(
+                Table(
+                    self.job.table_title,
+                    [(at, {"station": name}) for at, name in enumerate(names, 1)],
+                )
+            )
+        else:
+            self.status.setText(tr("No station is selected on the map."))
+
+    def _table(self) -> Table:
+        picked = {key: picker.name() for key, picker in self.pickers.items() if picker.name()}
+        table = self.editor.model.filled(picked)
+        # Some jobs need nothing but the names.
+        if picked and not table.rows and not self.job.layout.missing(set(picked)):
+            return replace(table, rows=[(1, picked)])
+        return table
 
     def calculation(self) -> Callable[[Progress], Any]:
         table, settings, replaces = self._table(), self.options.settings(), self._replaces
 
         def calculate(progress: Progress) -> tuple[Survey, Computed | InputError | None]:
             snapshot = self.workspace.snapshot()
-            if not table.rows:
+            if self.job.needs_table and not table.rows:
                 return snapshot.survey, None
             try:
                 return snapshot.survey, snapshot.run(self.job, table, settings, replaces, progress)
@@ -147,6 +185,9 @@ class JobDialog(LiveDialog):
             (result, at) for result in results for at in range(len(result.summary()))
         ]
         self.summary.show_grid(computed.outcome.summary())
+        self._texts.setSizes(
+            [40 + 24 * min(len(self._row_results), 5), 230 - 24 * min(len(self._row_results), 5)]
+        )
         self.editor.model.mark(row for result in results for row in result.suspect_rows())
         self.summary.choose([min(self._chosen_row, len(self._row_results) - 1)])
         self.save_button.setEnabled(True)
@@ -163,6 +204,7 @@ class JobDialog(LiveDialog):
             blocks.insert(0, Notice("", tr("Layer edits that are not saved yet were not used.")))
         self.messages.show_blocks(blocks)
         self.figure.show_figure(result.figure(offset))
+        self.figure.setVisible(self.figure.figure is not None)
         with self.workspace.reporting():
             self.preview.show(self.computed, result, register.display)
 
@@ -176,23 +218,28 @@ class JobDialog(LiveDialog):
         arguments = self.job, self._table(), self.options.settings(), self._replaces
         self.options.remember()
         self.write(
-            lambda progress: run_and_save(register, *arguments, preferences(), progress)[1],
+            lambda progress: run_and_save(register, *arguments, preferences(), progress),
             self._saved,
         )
 
-    def _saved(self, saved: list[Saved]) -> None:
-        text = tr(
-            "Saved and drawn: {what}.", what=saved[0].title if len(saved) == 1 else len(saved)
-        )
+    def _saved(self, value: tuple[Computed, list[Saved]]) -> None:
+        (computed, saved), next_step = value, self._next_step
+        self._end_guide()
+        if self.job.draws:
+            self.workspace.show_theme(self.job.draws)
+        text = tr("Saved: {what}.", what=saved[0].title if len(saved) == 1 else len(saved))
         if any(result.supersedes for result in saved):
             text += " " + tr("The earlier version is in the history.")
         self.status.setText(text)
         self.workspace.zoom_to([result.id for result in saved])
-        self.saved.emit(saved)
+        self.saved.emit()
+        if next_step:
+            next_step(self, computed)
 
     def closeEvent(self, event: Any) -> None:
         for picker in self.pickers.values():
             picker.stop_picking()
+        self._end_guide()
         super().closeEvent(event)
 
     def hideEvent(self, event: Any) -> None:

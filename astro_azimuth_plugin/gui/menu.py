@@ -39,12 +39,21 @@ class Menu:
         self._add("open", tr("Open register…"), lambda w: w.open_register(), "/mActionFileOpen.svg")
         self._add("stations", tr("Add stations…"), lambda w: w.show_stations(), on_toolbar=True)
         self.menu.addSeparator()
+        self._add("guide", tr("Guided tie…"), lambda w: w.show_guide(), on_toolbar=True)
         groups = {"": self.menu}
         for job in all_jobs().values():
             if job.group not in groups:
                 groups[job.group] = self.menu.addMenu(job.group)
             show: Callable[..., None] = lambda w, key=job.key: w.show_job(key)  # noqa: E731
             self._add(job.key, f"{job.title}…", show, "", not job.group, groups[job.group])
+        laplace = groups[all_jobs()["misclosures"].group]
+        self._add(
+            "map",
+            tr("Misclosure map"),
+            lambda w: w.show_misclosures(),
+            "/mActionNewMap.svg",
+            menu=laplace,
+        )
         self.menu.addSeparator()
         self._add("results", tr("Results"), lambda w: w.show_results(), on_toolbar=True)
         self._add(

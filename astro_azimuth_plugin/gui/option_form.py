@@ -32,7 +32,8 @@ class OptionForm(QTabWidget):
         super().__init__()
         self._options = options
         self.fields: dict[str, Any] = {}
-        forms: dict[str, Any] = {}
+        self._forms: dict[str, Any] = {}
+        forms = self._forms
         for option in sorted(options, key=lambda option: bool(option.group)):
             if option.group not in forms:
                 forms[option.group] = self._add_page(option.group or tr("Options"))
@@ -42,6 +43,10 @@ class OptionForm(QTabWidget):
             forms[option.group].addRow(*label, field)
         self.setTabBarAutoHide(True)
         self.set_settings({o.key: json.loads(recall(f"options/{o.key}", "null")) for o in options})
+
+    def insert_before(self, option: Option, label: str, widget: Any) -> None:
+        form = self._forms[option.group]
+        form.insertRow(form.getWidgetPosition(self.fields[option.key])[0], label, widget)
 
     def _add_page(self, title: str) -> Any:
         page, scroll = QWidget(), QScrollArea()

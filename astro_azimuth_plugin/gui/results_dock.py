@@ -56,12 +56,14 @@ class ResultsDock(QgsDockWidget):
         self.confidence = self._spin_box(1, 99.9, 1, " %")
         self.exaggeration = self._spin_box(1, 1e7, 0, "")
         self.length = self._spin_box(1, 100_000, 0, " m")
+        self.arcsecond = self._spin_box(1, 100_000, 0, " m")
         form = QFormLayout()
         form.addRow(
             tr("Draw uncertainty at"),
             row(self.confidence, plain_label("×"), (self.exaggeration, 1)),
         )
         form.addRow(tr("Lines with no end"), self.length)
+        form.addRow(tr("1″ of deflection"), self.arcsecond)
         content = column(
             self.heading, search, (self.view, 1), row(*self.buttons), self.recompute_button, form
         )
@@ -106,6 +108,7 @@ class ResultsDock(QgsDockWidget):
             self.confidence.setValue(100 * display.confidence)
             self.exaggeration.setValue(display.exaggeration)
             self.length.setValue(display.nominal_length_m)
+            self.arcsecond.setValue(display.arcsecond_m)
             self._pause.stop()
 
     def _chosen(self) -> list[StoredResult]:
@@ -127,7 +130,10 @@ class ResultsDock(QgsDockWidget):
         ReportViewer(self, stored_report(self._workspace.require(), result.id)).show()
 
     def _zoom(self) -> None:
-        self._workspace.zoom_to([result.id for result in self._chosen()])
+        chosen = self._chosen()
+        with self._workspace.reporting():
+            self._workspace.show_theme(all_jobs()[chosen[0].job].draws)
+            self._workspace.zoom_to([result.id for result in chosen])
 
     def _delete(self) -> None:
         register, ids = self._workspace.require(), [result.id for result in self._chosen()]
@@ -144,7 +150,10 @@ class ResultsDock(QgsDockWidget):
         self._pause.stop()
         register = self._workspace.register
         display = Display(
-            self.confidence.value() / 100, self.exaggeration.value(), self.length.value()
+            self.confidence.value() / 100,
+            self.exaggeration.value(),
+            self.length.value(),
+            self.arcsecond.value(),
         )
         if register:
             self._workspace.write(

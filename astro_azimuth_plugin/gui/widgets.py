@@ -60,6 +60,12 @@ def plain_label(text: str = "") -> Any:
     return label
 
 
+def banner() -> Any:
+    label = plain_label()
+    label.setStyleSheet("background: #dcecf7; color: #0d3350; padding: 6px; border-radius: 3px")
+    return label
+
+
 def tool_button(label: str, theme_icon: str, act: Callable[[], object] | None = None) -> Any:
     button = QToolButton()
     button.setText(label)

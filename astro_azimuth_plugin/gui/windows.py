@@ -17,7 +17,9 @@ from ..register.example import build_example
 from ..register.register import Register
 from ..register.results import StoredResult
 from ..register.running import Recomputed, recompute_stale
+from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
+from .misclosure_dock import MisclosureDock
 from .new_register_dialog import NewRegisterDialog
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
@@ -32,6 +34,7 @@ class Windows:
         self.workspace = Workspace(iface)
         self.dialogs: dict[str, Any] = {}
         self.dock: ResultsDock | None = None
+        self.misclosure_dock: MisclosureDock | None = None
 
     def _show(self, key: str, make: Callable[[], Any]) -> Any:
         """A dialog that was closed comes back as it was left, so that no typing is lost."""
@@ -52,7 +55,19 @@ class Windows:
         names = (f"example{f' {number}' * (number > 1)}.gpkg" for number in itertools.count(1))
         path = next(own_folder() / name for name in names if not (own_folder() / name).exists())
         self.workspace.write(
-            tr("Making the example"), lambda progress: build_example(path, progress), self._opened
+            tr("Making the example"),
+            lambda progress: build_example(path, progress),
+            self._example_made,
+        )
+
+    def _example_made(self, register: Register) -> None:
+        self._opened(register)
+        self.show_misclosures()
+        self.workspace.say(
+            tr(
+                "Stations named SIM are simulated. In Results, choose a result and press Zoom or "
+                "Edit."
+            )
         )
 
     def new_register(self) -> None:
@@ -73,8 +88,28 @@ class Windows:
 
     def show_job(self, key: str) -> JobDialog:
         self.workspace.require()
-        dialog: JobDialog = self._show(key, lambda: JobDialog(self.workspace, all_jobs()[key]))
+        dialog: JobDialog = self._show(key, lambda: self._job_dialog(key))
         return dialog
+
+    def _job_dialog(self, key: str) -> JobDialog:
+        dialog = JobDialog(self.workspace, all_jobs()[key])
+        if key == "misclosures":
+            dialog.saved.connect(self.show_misclosures)
+        return dialog
+
+    def show_guide(self) -> None:
+        self.workspace.require()
+        self._show("guide", lambda: GuidedTie(self.workspace, self.show_job))
+
+    def show_misclosures(self) -> None:
+        self.workspace.require()
+        self.workspace.show_theme("misclosures")
+        self.show_results()
+        if self.misclosure_dock is None:
+            self.misclosure_dock = MisclosureDock(self.workspace)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.misclosure_dock)
+            self.iface.mainWindow().tabifyDockWidget(self.dock, self.misclosure_dock)
+        self.misclosure_dock.setUserVisible(True)
 
     def edit(self, result: StoredResult) -> None:
         self.show_job(result.job).edit(result)
@@ -110,9 +145,12 @@ class Windows:
         for dialog in self.dialogs.values():
             dialog.close()
         self.workspace.close()
-        if self.dock:
-            self.iface.removeDockWidget(self.dock)
-        for widget in filter(None, (*self.dialogs.values(), self.dock)):
+        if self.misclosure_dock:
+            self.misclosure_dock.release()
+        docks = [dock for dock in (self.dock, self.misclosure_dock) if dock]
+        for dock in docks:
+            self.iface.removeDockWidget(dock)
+        for widget in (*self.dialogs.values(), *docks):
             widget.setParent(None)
             widget.deleteLater()
         self.workspace.deleteLater()

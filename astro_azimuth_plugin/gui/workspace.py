@@ -17,6 +17,7 @@ from ..register import project as layers
 from ..register.layer_sheets import crs_of
 from ..register.register import Register
 from ..register.running import Snapshot
+from ..register.schema import STATIONS
 from .menu import TITLE
 from .tasks import Task, Tasks
 
@@ -71,8 +72,7 @@ class Workspace(QObject):
         is_first = not self.project.mapLayers()
         self.register = register
         self._refused.discard(register.path)
-        layers.add_layers(self.project, register)
-        self.refresh()
+        self.show_theme("azimuths")
 
         def frame() -> None:
             if is_first and register.grid_crs:
@@ -81,6 +81,23 @@ class Workspace(QObject):
 
         # QGIS gives an empty project the CRS of its first layer, once it is idle.
         QTimer.singleShot(100, frame)
+
+    def show_theme(self, table: str) -> None:
+        """Shows this layer and those that go with it, adding any that the project lacks."""
+        if self.register:
+            layers.add_layers(self.project, self.register, angle_style())
+            layers.show_only(self.project, self.register, layers.theme_for(table))
+            self.refresh()
+
+    def selected_stations(self) -> list[str]:
+        own = layers.layers_of(self.project, self.register) if self.register else []
+        tables = [table.name for table in STATIONS.values()]
+        return [
+            str(each["name"])
+            for name, layer in own
+            if name in tables
+            for each in layer.selectedFeatures()
+        ]
 
     def require(self) -> Register:
         if self.register is None:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ..formats.documents import Cell, arcsec, number
 from ..formats.field_book_table import field_book_from, reading_cells
+from ..formats.numbers import parse_number
 from ..formats.rows import Spelling
 from ..formats.stopwatch import Stopwatch
 from ..formats.tables import Table
 from ..formats.time_text import parse_lap_s, parse_time
+from ..geodesy.corrections import Corrections
 from ..geodesy.field_book import FieldBook, Reading
 from ..geodesy.hour_angle import ReductionOptions
-from ..geodesy.instruments import Instrument, instrument_presets
+from ..geodesy.instruments import DEFAULT_PRESET, Instrument, instrument_presets
 from ..geodesy.sky import EPHEMERIS
 from ..geodesy.stations import name_key
 from ..geodesy.timescales import date_of
@@ -48,7 +51,31 @@ def _stopwatch(settings: Settings) -> Stopwatch | None:
 def _instrument(settings: Settings) -> Instrument:
     own = {field: settings[key] for field, (key, _) in instrument_sigmas().items()}
     changes = {field: sigma for field, sigma in own.items() if sigma is not None}
-    return replace(instrument_presets()[settings["instrument"]], **changes)
+    return replace(instrument_presets()[settings["instrument"] or DEFAULT_PRESET], **changes)
+
+
+def _corrections(settings: Settings) -> Corrections:
+    words = re.split(r"[\s;]+|,\s", settings["circle_terms"] or "")
+    terms = tuple(parse_number(word, marks=frozenset(".,")) for word in words if word)
+    if len(terms) % 2 or any(abs(term) > 60 for term in terms):
+        raise InputError(
+            tr("The circle's error needs its terms in pairs, in arcseconds: a₂ b₂ a₄ b₄.")
+        )
+    if bool(settings["contacts"]) != bool(settings["contact_spacing"]):
+        raise InputError(
+            tr("The path's curvature needs both the number of contacts and their spacing.")
+        )
+    return Corrections(
+        circle_terms_arcsec=terms,
+        level_arcsec=settings["level_sensitivity"],
+        level_centre=settings["level_centre"],
+        contact_arcsec=(settings["contact_width"] or 0.0) + (settings["lost_motion"] or 0.0),
+        contacts=round(settings["contacts"] or 1),
+        contact_spacing_arcsec=settings["contact_spacing"] or 0.0,
+        clock_s=settings["clock_offset"] or 0.0,
+        personal_s=(settings["personal_equation"] or 0.0) / 1000,
+        personal_per_secant_s=(settings["personal_slope"] or 0.0) / 1000,
+    )
 
 
 def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
@@ -57,10 +84,12 @@ def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
         raise InputError(tr("Polar motion needs both its x and its y."))
     return ReductionOptions(
         instrument=_instrument(settings),
+        is_instrument_stated=bool(settings["instrument"]),
         grid_crs=settings["grid"],
         dut1_s=settings["dut1"],
         pole_arcsec=None if None in pole else pole,
         earth=survey.earth,
+        corrections=_corrections(settings),
         derived_marks=survey.derived,
     )
 
@@ -85,7 +114,11 @@ def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Ce
     return [
         [tr("Azimuths"), tr("clockwise from north, with 1σ")],
         [tr("Field book"), book.source],
-        [tr("Instrument"), instrument.name, accuracy],
+        [
+            tr("Instrument") if options.is_instrument_stated else tr("Instrument assumed"),
+            instrument.name,
+            accuracy,
+        ],
         [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A"],
         [tr("Earth orientation"), earth.source, span],
     ]

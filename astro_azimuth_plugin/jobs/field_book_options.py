@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from ..geodesy.instruments import DEFAULT_PRESET, instrument_presets
+from collections.abc import Iterator
+
+from ..geodesy.instruments import instrument_presets
 from ..messages import tr
 from .options import (
     Option,
     Takes,
     bare_angles_option,
+    date_order_option,
     grid_option,
-    time_options,
+    zone_option,
 )
 
 
@@ -43,24 +46,54 @@ def field_book_options() -> tuple[Option, ...]:
             "instrument",
             tr("Instrument"),
             Takes.CHOICE,
-            "",
-            DEFAULT_PRESET,
+            tr("Unstated, σ is that of a 1″ theodolite"),
+            None,
             presets,
             is_lasting=True,
+            profile="instrument",
         ),
         grid_option(),
         bare_angles_option(),
-        *time_options(),
+        zone_option(),
+        date_order_option(tr("Time")),
         *(
             Option(key, label, Takes.TEXT, text, group=tr("Time"), is_spelling=True)
             for key, label, text in watch
         ),
         *(
-            Option(key, label, Takes.NUMBER, from_tables, limits=(-1, 1), group=tr("Earth"))
+            Option(key, label, Takes.NUMBER, from_tables, limits=(-1, 1), group=tr("Time"))
             for key, label in earth
         ),
         *(
-            Option(key, label, Takes.NUMBER, from_preset, group=tr("Accuracy"), is_lasting=True)
+            Option(
+                key,
+                label,
+                Takes.NUMBER,
+                from_preset,
+                group=tr("Accuracy"),
+                is_lasting=True,
+                profile="instrument",
+            )
             for key, label in instrument_sigmas().values()
         ),
+        *_first_order_options(),
     )
+
+
+def _first_order_options() -> Iterator[Option]:
+    group = tr("First order")
+    circle = tr("Circle error (″)"), Takes.TEXT, "a₂ b₂ a₄ b₄ …"
+    yield Option("circle_terms", *circle, group=group, profile="instrument")
+    for key, label, limits in (
+        ("level_sensitivity", tr("Level, one division (″)"), (0.0, 600.0)),
+        ("level_centre", tr("Level's centre M₀"), (-1000.0, 1000.0)),
+        ("contact_width", tr("Contact width β (″)"), (0.0, 60.0)),
+        ("lost_motion", tr("Lost motion τ (″)"), (-60.0, 60.0)),
+        ("contacts", tr("Contacts in a mean time"), (1.0, 1000.0)),
+        ("contact_spacing", tr("Their spacing (″)"), (0.0, 600.0)),
+        ("clock_offset", tr("Clock correction (s)"), (-60.0, 60.0)),
+        ("personal_equation", tr("Personal equation (ms)"), (-2000.0, 2000.0)),
+        ("personal_slope", tr("… plus, × sec δ sec q (ms)"), (-2000.0, 2000.0)),
+    ):
+        profile = "observer" if key.startswith("personal") else "instrument"
+        yield Option(key, label, Takes.NUMBER, limits=limits, group=group, profile=profile)

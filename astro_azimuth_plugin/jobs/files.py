@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..formats.azimuth_json import read_azimuths_json
 from ..formats.rows import Spelling
 from ..formats.sheets import read_bytes
 from ..formats.station_table import station_layout, stations_from
 from ..formats.tables import Table, read_table
+from ..geodesy.azimuths import AzimuthIndex
 from ..geodesy.datum import Datum
 from ..geodesy.earth_orientation import EarthOrientation, bundled_earth_orientation
 from ..geodesy.stations import Station, StationIndex
-from ..messages import Notice, Progress, Severity, no_progress, part_of
+from ..messages import InputError, Notice, Place, Progress, Severity, no_progress, part_of, tr
 from .job import Job
 from .options import Settings
 from .outcome import Outcome, Survey
@@ -52,6 +55,34 @@ def read_survey(
     )
 
 
+def with_files(survey: Survey, iers: Path | None, azimuths: Sequence[Path]) -> Survey:
+    stored = [
+        each for path in azimuths for each in read_azimuths_json(Path(path), survey.datum.name)
+    ]
+    earth = read_earth_orientation(iers) if iers else None
+    return replace(survey, earth=earth, azimuths=AzimuthIndex(stored))
+
+
+def read_profiles(paths: Sequence[Path], job: Job) -> dict[str, object]:
+    settings: dict[str, object] = {}
+    keys = {option.key for option in job.options if option.profile}
+    for path in paths:
+        try:
+            own = {
+                key: str(value)
+                for key, value in json.loads(read_bytes(path)).items()
+                if value is not None
+            }
+        except (ValueError, AttributeError, RecursionError):
+            raise InputError(tr("This is not a JSON object."), Place(path.name)) from None
+        for key in sorted(own.keys() - keys):
+            raise InputError(
+                tr("“{key}” is no option of an instrument or observer.", key=key), Place(path.name)
+            )
+        settings.update(own)
+    return settings
+
+
 def run_tables(
     job: Job,
     tables: Sequence[Table],
@@ -60,6 +91,9 @@ def run_tables(
     progress: Progress = no_progress,
 ) -> Outcome:
     """Each table is a book of its own, so that their sets and rows are not confused."""
+    if not job.needs_table and len(tables) > 1:
+        raise InputError(tr("This job takes one file, since all its rows are computed together."))
+    tables = tables or [Table("", [])]
     outcomes = [
         job.run(
             table, survey, settings, part_of(progress, at / len(tables), (at + 1) / len(tables))

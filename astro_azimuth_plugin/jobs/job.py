@@ -32,11 +32,14 @@ class Job:
     table_title: str
     options: tuple[Option, ...]
     draws: str
-    """The register's layer that holds its main product."""
+    """The register's layer that holds its main product, if it has one."""
     help_page: str
     picks: tuple[tuple[str, str], ...] = ()
     """The columns, with their labels, that a station picked on the map can fill."""
     group: str = ""
+    needs_table: bool = True
+    uses_azimuths: bool = False
+    """It can build on stored azimuths."""
 
     @property
     def _work(self) -> _Work:

@@ -39,6 +39,8 @@ class Option:
     """It tells how a table was written. Stored rows need none, so it is not stored with them."""
     is_lasting: bool = False
     """It describes the user's equipment, so a dialog remembers it."""
+    profile: str = ""
+    """Either instrument or observer, if it can be stored under the name of one."""
 
     def checked(self, value: Any) -> Any:
         if value is None or (isinstance(value, str) and not value.strip()):
@@ -80,23 +82,22 @@ def bare_angles_option() -> Option:
     )
 
 
-def time_options() -> tuple[Option, ...]:
-    orders = {
-        "dmy": tr("Day first"),
-        "mdy": tr("Month first"),
-    }
-    zone_help = tr("UTC, GPS, -05:00 or America/New_York, for times that have none")
-    return (
-        Option("zone", tr("Time zone"), Takes.TEXT, zone_help, is_spelling=True),
-        Option(
-            "date_order",
-            tr("Date order"),
-            Takes.CHOICE,
-            tr("For dates such as 01/02/2024"),
-            choices=orders,
-            group=tr("Time"),
-            is_spelling=True,
-        ),
+def zone_option() -> Option:
+    help_text = tr("UTC, GPS, -05:00 or America/New_York, for times that have none")
+    return Option("zone", tr("Time zone"), Takes.TEXT, help_text, is_spelling=True)
+
+
+def date_order_option(group: str = "") -> Option:
+    orders = {"dmy": tr("Day first"), "mdy": tr("Month first")}
+    help_text = tr("For dates such as 01/02/2024")
+    return Option(
+        "date_order",
+        tr("Date order"),
+        Takes.CHOICE,
+        help_text,
+        choices=orders,
+        group=group,
+        is_spelling=True,
     )
 
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..formats.angle_text import AngleStyle
 from ..formats.documents import Block, Cell, Document, Facts, Figure, Grid, Heading
-from ..geodesy.azimuths import Azimuth
+from ..geodesy.azimuths import Azimuth, AzimuthIndex
 from ..geodesy.datum import Datum
+from ..geodesy.deflection import Deflection
 from ..geodesy.earth_orientation import EarthOrientation
-from ..geodesy.stations import Station, StationIndex
+from ..geodesy.stations import Station, StationIndex, name_key
 from ..messages import Notice, Progress, Severity, no_progress, tr
 from .options import Settings
 
@@ -24,7 +25,7 @@ class Survey:
 
     datum: Datum
     stations: StationIndex
-    azimuths: Sequence[Azimuth] = ()
+    azimuths: AzimuthIndex = field(default_factory=AzimuthIndex)
     earth: EarthOrientation | None = None
     notices: tuple[Notice, ...] = ()
     """What reading the stations had to say."""
@@ -40,6 +41,9 @@ class Products:
 
     azimuths: Sequence[Azimuth] = ()
     stations: Sequence[Station] = ()
+    deflections: Sequence[tuple[Station, Deflection]] = ()
+    features: Sequence[tuple[str, Mapping[str, Any]]] = ()
+    """For the map alone: the name of a layer, and the values of a feature in it."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,21 @@ class Inputs:
     marks: Sequence[str] = ()
     """Stations that need no coordinates, but are used if they have them."""
     results: Sequence[str] = ()
+    topics: Sequence[str] = ()
+    """What it would have used, had it been there. See `azimuths_at`."""
+    uses_deflections: bool = True
+
+
+EVERY_AZIMUTH = "azimuths"
+
+
+def azimuths_at(station: str) -> str:
+    """The topic that is touched when this station gains, loses or changes an azimuth."""
+    return f"azimuths at {name_key(station)}"
+
+
+def deflection_at(station: str) -> str:
+    return f"deflection at {name_key(station)}"
 
 
 def fingerprint(*parts: object) -> str:
@@ -63,13 +82,8 @@ def fingerprint(*parts: object) -> str:
 class Result(ABC):
     """The part of an outcome that is stored and recomputed as one: an occupation, say, or a tie."""
 
-    @property
-    @abstractmethod
-    def title(self) -> str: ...
-
-    @property
-    @abstractmethod
-    def notices(self) -> Sequence[Notice]: ...
+    title: str
+    notices: Sequence[Notice]
 
     @abstractmethod
     def summary(self) -> list[list[Cell]]:
@@ -95,11 +109,67 @@ class Result(ABC):
         return None
 
     def suspect_rows(self) -> Sequence[int]:
+        """Of the table that was given."""
         return ()
+
+    def flagged_rows(self) -> Sequence[int]:
+        """Of the summary."""
+        return range(len(self.summary())) if self.is_doubtful else ()
 
     @property
     def is_doubtful(self) -> bool:
         return any(notice.severity is Severity.DOUBT for notice in self.notices)
+
+
+@dataclass
+class Prepared(Result):
+    """A result so small that all of it is made at once."""
+
+    title: str
+    notices: Sequence[Notice]
+    rows: list[list[Cell]]
+    json: dict[str, list[Any]]
+    blocks: list[Block]
+    used: Inputs
+    made: Products = field(default_factory=Products)
+    brief: list[Block] | None = None
+    """For the dialog, where the report's blocks are too many."""
+    suspects: Sequence[int] = ()
+    flagged: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        self.notices = distinct(self.notices)
+        remarks = {"doubtful": self.is_doubtful, "warnings": [each.text for each in self.notices]}
+        self.json = {key: [{**each, **remarks} for each in self.json[key]] for key in self.json}
+
+    def summary(self) -> list[list[Cell]]:
+        return self.rows
+
+    def to_json(self) -> dict[str, list[Any]]:
+        return self.json
+
+    def steps(self) -> list[Block]:
+        return self.blocks
+
+    def inputs(self) -> Inputs:
+        return self.used
+
+    def products(self) -> Products:
+        return self.made
+
+    def suspect_rows(self) -> Sequence[int]:
+        return self.suspects
+
+    def flagged_rows(self) -> Sequence[int]:
+        return super().flagged_rows() or self.flagged
+
+    def key_facts(self, row: int) -> list[Block]:
+        blocks = self.blocks if self.brief is None else self.brief
+        return [block for block in blocks if not isinstance(block, Figure)]
+
+    def figure(self, row: int) -> Figure | None:
+        figures = [block for block in self.blocks if isinstance(block, Figure)]
+        return figures[min(row, len(figures) - 1)] if figures else None
 
 
 @dataclass(frozen=True)
@@ -132,9 +202,8 @@ class Outcome:
         rows: list[list[Cell]] = []
         flagged: list[int] = []
         for result in self.results:
-            own = result.summary()
-            flagged += range(len(rows), len(rows) + len(own)) if result.is_doubtful else ()
-            rows += own
+            flagged += [len(rows) + at for at in result.flagged_rows()]
+            rows += result.summary()
         return Grid(self.headers, rows, flagged)
 
     def digest(self) -> list[Block]:

@@ -6,14 +6,16 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from ..formats.azimuth_json import azimuth_json
 from ..formats.documents import Block, Cell, Figure, angle, arcsec
 from ..formats.field_book_table import field_book_layout
 from ..formats.tables import Table
 from ..geodesy.azimuths import Azimuth
 from ..geodesy.field_book import Reading
 from ..geodesy.hour_angle import AzimuthLine, Reduction, reduce_field_book
+from ..geodesy.short_line import observing_record
 from ..geodesy.stations import name_key
-from ..messages import Notice, Progress, tr
+from ..messages import Progress, tr
 from . import reduce_report
 from .field_book_input import (
     book_inputs,
@@ -23,6 +25,7 @@ from .field_book_input import (
     readings_by_station,
     reduction_options,
 )
+from .line_results import line_headers
 from .options import Settings
 from .outcome import Inputs, Outcome, Products, Result, Survey, distinct
 
@@ -38,27 +41,23 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
     readings = readings_by_station(book)
     grids = sorted({line.grid.crs_name for line in reduction.lines if line.grid})
     return Outcome(
-        headers=[tr("Station"), tr("Mark"), tr("Astronomic"), tr("Geodetic"), tr("Grid"), "σ"],
+        headers=line_headers(),
         results=[_Occupation(reduction, lines[key], readings[key]) for key in lines],
         basis=[*([tr("Grid"), name] for name in grids), *field_book_basis(book, options)],
         method=reduce_report.method(),
     )
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Occupation(Result):
     reduction: Reduction
     lines: list[AzimuthLine]
     readings: list[Reading]
 
-    @property
-    def title(self) -> str:
-        return f"{self.lines[0].station.name}, {first_day(self.readings)}"
-
-    @property
-    def notices(self) -> list[Notice]:
+    def __post_init__(self) -> None:
+        self.title = f"{self.lines[0].station.name}, {first_day(self.readings)}"
         shared = set.intersection(*(set(line.notices) for line in self.lines))
-        return distinct(
+        self.notices = distinct(
             notice if notice in shared else replace(notice, text=f"{line.mark}: {notice.text}")
             for line in self.lines
             for notice in line.notices
@@ -83,17 +82,10 @@ class _Occupation(Result):
     def _line_json(self, line: AzimuthLine) -> dict[str, Any]:
         known = line.deflection.eta_arcsec is not None
         return {
-            "station": line.station.name,
-            "mark": line.mark,
-            "astronomic_azimuth": line.astronomic_azimuth_deg,
-            "geodetic_azimuth": line.geodetic_azimuth_deg,
-            "grid_azimuth": line.grid_azimuth_deg,
-            "sigma": line.sigma_arcsec,
-            "sigma_astronomic": line.sigma_astronomic_arcsec,
+            **azimuth_json(self._azimuth(line)),
             "sigma_scatter": line.sigma_scatter_arcsec,
             "budget": asdict(line.budget),
             "laplace_correction": sum(line.laplace_terms_arcsec) if known else None,
-            "grid": line.grid.crs_name if line.grid else None,
             "pointings": int(self.reduction.steps.angles.used[line.angles].sum()),
             "suspect_rows": self._suspects(line),
             "doubtful": line.is_doubtful,
@@ -136,4 +128,8 @@ class _Occupation(Result):
             grid_name=line.grid.crs_name if line.grid else None,
             observed=first_day(self.readings),
             is_doubtful=line.is_doubtful,
+            details={
+                "zenith": line.zenith_deg,
+                "observing": observing_record(self.reduction, line),
+            },
         )

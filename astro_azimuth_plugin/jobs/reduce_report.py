@@ -24,7 +24,9 @@ from ..formats.documents import (
 )
 from ..formats.time_text import format_time
 from ..geodesy.angles import difference_arcsec, wrap_360
-from ..geodesy.hour_angle import AzimuthLine, Reduction, Steps
+from ..geodesy.corrections import Corrections
+from ..geodesy.field_book import FieldBook
+from ..geodesy.hour_angle import AzimuthLine, Reduction, ReductionOptions, Steps
 from ..geodesy.pairing import Angles
 from ..geodesy.sightings import Sightings
 from ..messages import tr
@@ -68,6 +70,9 @@ def occupation_steps(reduction: Reduction, lines: Sequence[AzimuthLine]) -> list
     blocks: list[Block] = [
         Facts([*position_facts(station), *deflection_facts(deflection), *plumb_line]),
         *sky_tables(steps.angles, steps.sightings, pointings.tolist(), longitude_deg),
+        *corrections_table(
+            reduction.book, steps.angles, steps.sightings, reduction.options, pointings.tolist()
+        ),
     ]
     for line in lines:
         blocks += [
@@ -105,7 +110,7 @@ def sky_tables(
             [
                 str(reading.row),
                 format_time(reading.time, 3) if reading.time else UNKNOWN,
-                number(reading.clock_correction_s, 3, " s", True),
+                number(angles.pointings.clock_correction_s[index], 3, " s", True),
                 _time_of_day(epochs.utc_s[index]),
                 number(epochs.dut1_s[index], 4, " s", True),
                 source if epochs.dut1_given[index] or epochs.tables.tabulated[index] else UNKNOWN,
@@ -144,6 +149,56 @@ def sky_tables(
         Grid(sky_headers, sky),
         *remark,
     ]
+
+
+def corrections_table(
+    book: FieldBook,
+    angles: Angles,
+    sightings: Sightings,
+    options: ReductionOptions,
+    pointings: Sequence[int],
+) -> list[Block]:
+    """For every row of the station of these pointings, if any first-order correction was made."""
+    corrections, rows, tracking = options.corrections, book.columns, sightings.tracking
+    if corrections == Corrections():
+        return []
+    by_row = dict(zip(angles.pointings.row[list(pointings)].tolist(), pointings))
+    shown, remark = at_most(
+        np.flatnonzero(rows.station == angles.pointings.station[pointings[0]]).tolist()
+    )
+    cells: list[list[Cell]] = []
+    for at in shown:
+        reading, index = rows.reading[at], by_row.get(rows.row[at])
+        times_s: list[float | None] = [
+            None if index is None else corrections.clock_s,
+            None,
+            None,
+            None,
+        ]
+        effect_arcsec = None
+        if tracking and index is not None:
+            times_s[1:] = [
+                each[index]
+                for each in (tracking.contact_s, tracking.curvature_s, tracking.personal_s)
+            ]
+            effect_arcsec = sightings.centre.azimuth_rate_arcsec_per_s[index] * sum(
+                filter(None, times_s[1:])
+            )
+        cells.append(
+            [
+                str(reading.row),
+                number(
+                    difference_arcsec(rows.horizontal_deg[at], reading.horizontal_deg), 3, "″", True
+                ),
+                number(rows.level[at], 2),
+                arcsec(None if reading.level is None else rows.tilt_arcsec[at], True),
+                *(number(each, 4, " s", True) for each in times_s),
+                number(effect_arcsec, 3, "″", True),
+            ]
+        )
+    headers = [tr("Row"), tr("Circle"), tr("Level M"), tr("Its tilt"), tr("Clock"), tr("Contacts")]
+    headers += [tr("Curvature"), tr("Personal"), tr("Those three, added to a")]
+    return [Heading(tr("First-order corrections"), 3), Grid(headers, cells), *remark]
 
 
 def _azimuth_table(steps: Steps, line: AzimuthLine) -> list[Block]:

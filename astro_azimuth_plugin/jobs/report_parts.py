@@ -8,12 +8,19 @@ from typing import TypeVar
 from ..formats.documents import Block, Cell, Paragraph, angle, arcsec, azimuth, metres
 from ..geodesy.deflection import Deflection
 from ..geodesy.grid import GridAzimuth
+from ..geodesy.norths import North
 from ..geodesy.stations import Station
 from ..messages import tr
 
 Item = TypeVar("Item")
 
 MOST_ROWS_REPORTED = 2000
+
+
+def north_name(north: North) -> str:
+    return {North.ASTRONOMIC: tr("astronomic"), North.GEODETIC: tr("geodetic")}.get(
+        north, tr("grid")
+    )
 
 
 def position_facts(station: Station) -> list[list[Cell]]:

@@ -96,7 +96,16 @@ def computed_form(layer: Any) -> None:
     units = {
         "sigma": tr("σ (″)"),
         "sigma_astronomic": tr("σ astronomic (″)"),
-        "length": tr("Length (m)"),
+        "length": tr("Length on the ellipsoid (m)"),
+        "distance": tr("Horizontal distance (m)"),
+        "major": tr("Major half-axis, 1σ (m)"),
+        "minor": tr("Minor half-axis, 1σ (m)"),
+        "azimuth": tr("Geodetic azimuth of the major axis (°)"),
+        "misclosure": tr("Misclosure (m)") if layer.name() == "ties" else tr("Misclosure (″)"),
+        "xi": "ξ (″)",
+        "eta": "η (″)",
+        "sigma_xi": tr("σ of ξ (″)"),
+        "sigma_eta": tr("σ of η (″)"),
     }
     norths = {
         "astronomic_azimuth": tr("Astronomic azimuth"),

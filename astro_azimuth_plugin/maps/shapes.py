@@ -11,14 +11,14 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
 from ..geodesy.angles import ARCSEC_PER_DEG
-from ..geodesy.confidence import interval_factor
+from ..geodesy.confidence import Ellipse, interval_factor
 from ..geodesy.datum import geodesic_from
 from ..geodesy.ellipsoid import Ellipsoid
-from ..messages import tr
 
 _STEP_M = 500.0
 _MOST_STEPS = 400
 _WIDEST_WEDGE_DEG = 90.0
+_WIDEST_ELLIPSE_M = 1e6
 
 Position = tuple[float, float]
 
@@ -31,11 +31,13 @@ class Display:
     exaggeration: float = 1000.0
     nominal_length_m: float = 100.0
     """Of a line to a mark that has no coordinates."""
+    arcsecond_m: float = 500.0
+    """The length of a deflection's arrow, for 1″."""
 
-    def __str__(self) -> str:
-        return tr(
-            "{percent:g}%, ×{times:g}", percent=100 * self.confidence, times=self.exaggeration
-        )
+    def legend(self, layer: str) -> str:
+        percent, scale = f"{100 * self.confidence:g}%", f"1″ = {self.arcsecond_m:g} m"
+        others = {"deflections": scale, "deflection_ellipses": f"{percent}, {scale}"}
+        return others.get(layer, f"{percent}, ×{self.exaggeration:.0f}")
 
 
 def point_wkb(position_deg: Position) -> bytes:
@@ -66,6 +68,20 @@ def wedge_wkb(
     turns = np.concatenate([np.full(len(side), -half_deg), arc, np.full(len(side), half_deg)])
     distances = np.concatenate([side, np.full(len(arc), length_m), side[::-1]])
     return _wkb(*geodesic_from(ellipsoid, start_deg, azimuth_deg + turns, distances), True)
+
+
+def ellipse_wkb(
+    ellipsoid: Ellipsoid, centre_deg: Position, ellipse: Ellipse, scale: float
+) -> bytes:
+    """Each vertex is set out from the centre on the ellipsoid, so that it is true in any CRS."""
+    phase = np.linspace(0, 2 * np.pi, 73)
+    along, across = (
+        ellipse.major * np.cos(phase),
+        max(ellipse.minor, ellipse.major / 200) * np.sin(phase),
+    )
+    azimuth_deg = ellipse.azimuth_deg + np.degrees(np.arctan2(across, along))
+    reach_m = np.minimum(scale * np.hypot(along, across), _WIDEST_ELLIPSE_M)
+    return _wkb(*geodesic_from(ellipsoid, centre_deg, azimuth_deg, reach_m), True)
 
 
 def _wkb(latitude_deg: np.ndarray, longitude_deg: np.ndarray, is_area: bool) -> bytes:

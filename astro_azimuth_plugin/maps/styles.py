@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from qgis.core import QgsExpression, QgsSingleSymbolRenderer
+from qgis.core import QgsExpression, QgsSingleSymbolRenderer, QgsWkbTypes
 
 from ..formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..messages import tr
 from .symbols import (
     angle_expression,
     arrow,
+    bold_if,
+    directed_line,
     fill,
     label_lines,
     label_points,
     label_settings,
+    line,
     marker,
     set_rules,
+    signed_expression,
 )
 
+_PURPLE = "#9c4fa8"
+# Cynthia Brewer's red-to-blue scheme, which the colour-blind can read.
+_DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#e8e8e8", "#fddbc7", "#ef8a62", "#b2182b")
+_EDGES_ARCSEC = (-4, -2, -1, 1, 2, 4)
 _SOUND = "NOT stale AND NOT doubtful"
 _DOUBTFUL = "doubtful AND NOT stale"
 
@@ -67,6 +75,89 @@ def _wedges(layer: Any) -> None:
     )
 
 
+def _ties(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            (tr("Tie"), f"{_SOUND} AND NOT failed", line(INK, 0.6)),
+            (tr("Fails its test"), "(failed OR doubtful) AND NOT stale", line(RED, 1.0)),
+            (tr("Stale"), "stale", line(GREY, 0.6, "dot")),
+        ],
+    )
+    misses = QgsExpression.quotedString(", " + tr("misses by") + " ")
+    text = (
+        f"format_number(distance, 3) || ' m' || coalesce({misses} || "
+        f"format_number(misclosure * 1000, 0) || ' mm', '') || {_state_label()}"
+    )
+    label_lines(layer, label_settings(text, INK, 8), priority=7)
+
+
+def _ellipses(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            (tr("Absolute"), "kind = 'absolute' AND NOT stale", fill(GREEN, 0.14, 0.3)),
+            (tr("Relative"), "kind = 'relative' AND NOT stale", fill(_PURPLE, 0.14, 0.3, "dash")),
+            (tr("Stale"), "stale", fill(GREY, 0.1, 0.2, "dot")),
+        ],
+    )
+
+
+def _by_kind(symbol: Callable[[str], Any]) -> list[tuple[str, str, Any]]:
+    return [
+        (tr("Observed"), "kind = 'observed' AND NOT stale", symbol(_PURPLE)),
+        (tr("Modelled"), "kind = 'modelled' AND NOT stale", symbol(GREEN)),
+        (tr("Stale"), "stale", symbol(GREY)),
+    ]
+
+
+def _deflections(layer: Any) -> None:
+    set_rules(layer, _by_kind(lambda colour: arrow(colour, 0.5)))
+    parts = (
+        f"'{letter} ' || coalesce({signed_expression(name, 1)}, '?')"
+        for letter, name in (("ξ", "xi"), ("η", "eta"))
+    )
+    settings = label_settings(" || '  ' || ".join(parts), "#5b2a63", 7.5)
+    settings.geometryGenerator, settings.geometryGeneratorEnabled = "end_point($geometry)", True
+    settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    label_points(layer, settings, 2.0, 3)
+
+
+def _deflection_ellipses(layer: Any) -> None:
+    set_rules(layer, _by_kind(lambda colour: fill(colour, 0.1, 0.15)))
+
+
+def _classes() -> Iterator[tuple[str, str, str]]:
+    """A label, a filter and a colour for each class of misclosure, from the most negative."""
+    edges = (None, *_EDGES_ARCSEC, None)
+    for low, high, colour in zip(edges, edges[1:], _DIVERGING):
+        tests = [f"misclosure >= {low}"] * (low is not None) + [f"misclosure < {high}"] * (
+            high is not None
+        )
+        ends = [f"{edge:+g}″".replace("-", "−") for edge in (low, high) if edge is not None]
+        label = (
+            f"< {ends[0]}" if low is None else f"≥ {ends[0]}" if high is None else " … ".join(ends)
+        )
+        yield label, " AND ".join([*tests, "NOT stale"]), colour
+
+
+def _misclosures(layer: Any) -> None:
+    rules = [(tr("Fails at 95%"), "failed AND NOT stale", line(INK, 2.6))]
+    rules += [(label, test, directed_line(colour, 1.4)) for label, test, colour in _classes()]
+    set_rules(layer, [*rules, (tr("Stale"), "stale", line(GREY, 0.6, "dot"))])
+    value = signed_expression("misclosure", 1)
+    text = f"{value} || ' ± ' || format_number(sigma, 1) || '″' || {_state_label()}"
+    label_lines(layer, bold_if(label_settings(text, INK, 8), "failed"), priority=9, distance_mm=2.2)
+
+
+def _laplace_stations(layer: Any) -> None:
+    rules = [(tr("Suspect"), "failed AND NOT stale", marker("circle", INK, 9.6))]
+    rules += [(label, test, marker("circle", colour, 7.2)) for label, test, colour in _classes()]
+    set_rules(layer, [*rules, (tr("Stale"), "stale", marker("circle", "white", 7.2, GREY))])
+    text = f"name || '\\nd ' || {signed_expression('misclosure', 1)} || {_state_label()}"
+    label_points(layer, bold_if(label_settings(text, INK, 9), "failed"), 5.2, 10)
+
+
 def _history(layer: Any) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(marker("cross2", GREY, 2.4, GREY)))
     label_points(layer, label_settings("name || ' ' || left(superseded, 10)", GREY, 7), priority=1)
@@ -78,5 +169,11 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "azimuth_marks": _stations("square", ORANGE, 2.6, False),
     "azimuths": _azimuths,
     "wedges": _wedges,
+    "ties": _ties,
+    "ellipses": _ellipses,
+    "deflections": _deflections,
+    "deflection_ellipses": _deflection_ellipses,
+    "misclosures": _misclosures,
+    "laplace_stations": _laplace_stations,
     "history": _history,
 }

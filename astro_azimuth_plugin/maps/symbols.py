@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsFillSymbol,
+    QgsLabeling,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
@@ -40,6 +41,10 @@ def angle_expression(field: str) -> str:
     )
 
 
+def signed_expression(field: str, decimals: int) -> str:
+    return f"if({field} < 0, '−', '+') || format_number(abs({field}), {decimals}) || '″'"
+
+
 def marker(shape: str, fill: str, size_mm: float, outline: str = "#1b1f23") -> Any:
     return QgsMarkerSymbol.createSimple(
         {
@@ -66,6 +71,16 @@ def arrow(colour: str, width_mm: float, style: str = "solid") -> Any:
         QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(LONG_ENOUGH)
     )
     symbol.appendSymbolLayer(head)
+    return symbol
+
+
+def directed_line(colour: str, width_mm: float) -> Any:
+    """With a thin casing, so that a pale colour shows, and a chevron for its direction."""
+    symbol = line("#6e7781", width_mm + 0.4)
+    symbol.appendSymbolLayer(line(colour, width_mm).takeSymbolLayer(0))
+    chevron = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
+    chevron.setSubSymbol(marker("arrowhead", colour, 2.6))
+    symbol.appendSymbolLayer(chevron)
     return symbol
 
 
@@ -107,15 +122,25 @@ def label_settings(expression: str, colour: str, size_pt: float, bold: bool = Fa
     return settings
 
 
+def bold_if(settings: Any, condition: str) -> Any:
+    bold = QgsProperty.fromExpression(condition)
+    settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Bold, bold)
+    return settings
+
+
 def label_points(layer: Any, settings: Any, distance_mm: float = 2.5, priority: int = 8) -> None:
     settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
     settings.dist, settings.priority = distance_mm, priority
     _set_labels(layer, settings)
 
 
-def label_lines(layer: Any, settings: Any, priority: int = 5) -> None:
+def label_lines(layer: Any, settings: Any, priority: int = 5, distance_mm: float = 1.2) -> None:
     settings.placement = QgsPalLayerSettings.Placement.Line
-    settings.dist, settings.priority = 1.2, priority
+    settings.dist, settings.priority = distance_mm, priority
+    sides = QgsLabeling.LinePlacementFlag
+    settings.lineSettings().setPlacementFlags(
+        QgsLabeling.LinePlacementFlags(sides.AboveLine | sides.BelowLine | sides.MapOrientation)
+    )
     _set_labels(layer, settings)
 
 

@@ -3,67 +3,61 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
-from ..geodesy.azimuths import Azimuth
-from ..geodesy.datum import geodesic_between
+import numpy as np
+
+from ..formats.azimuth_json import azimuth_json
+from ..geodesy.confidence import Ellipse, ellipse_factor
+from ..geodesy.datum import geodesic_between, geodesic_from
+from ..geodesy.deflection import Deflection
 from ..geodesy.ellipsoid import Ellipsoid
 from ..geodesy.stations import Station, StationIndex, name_key
 from ..jobs.outcome import Products, Result
 from ..maps import shapes
 from ..maps.shapes import Display
-from ..messages import Progress, no_progress
+from ..messages import Progress, counted, no_progress
 from .register import Register
-from .schema import AZIMUTHS, DRAWN, SETTINGS, WEDGES, TableSchema
+from .schema import (
+    AZIMUTHS,
+    DEFLECTION_ELLIPSES,
+    DEFLECTIONS,
+    DRAWN,
+    ELLIPSES,
+    SETTINGS,
+    WEDGES,
+    TableSchema,
+)
 from .sql import GEOMETRY
 from .storage import Record, Writes
 
-_AZIMUTH_ATTRIBUTES = {
-    "station": "station",
-    "mark": "mark",
-    "source": "source",
-    "observed": "observed",
-    "astronomic_azimuth": "astronomic_deg",
-    "sigma_astronomic": "sigma_astronomic_arcsec",
-    "geodetic_azimuth": "geodetic_deg",
-    "sigma": "sigma_arcsec",
-    "grid_azimuth": "grid_deg",
-    "grid": "grid_name",
-}
-
-
-def read_azimuths(register: Register) -> list[Azimuth]:
-    return [
-        Azimuth(
-            **{attribute: record[name] for name, attribute in _AZIMUTH_ATTRIBUTES.items()},
-            is_doubtful=bool(record["doubtful"]),
-            details=json.loads(record["details"] or "{}"),
-            result_id=record["result_id"],
-            is_stale=bool(record["stale"]),
-        )
-        for record in register.storage.read(AZIMUTHS)
-    ]
+_BY_NAME = {table.name: table for table in DRAWN}
 
 
 def _start(record: Record) -> tuple[float, float]:
     return record["latitude"], record["longitude"]
 
 
-def _line(record: Record, ellipsoid: Ellipsoid, display: Display) -> bytes:
-    length_m = record["length"] or display.nominal_length_m
-    return shapes.geodesic_wkb(ellipsoid, _start(record), record["geodetic_azimuth"], length_m)
+def _at(station: Station) -> Record:
+    return {"latitude": station.latitude_deg, "longitude": station.longitude_deg}
 
 
-def _wedge(record: Record, ellipsoid: Ellipsoid, display: Display) -> bytes:
-    course = record["geodetic_azimuth"], record["length"] or display.nominal_length_m
-    return shapes.wedge_wkb(ellipsoid, _start(record), *course, record["sigma"], display)
-
-
-_SHAPES: dict[str, Callable[[Record, Ellipsoid, Display], bytes]] = {
-    AZIMUTHS.name: _line,
-    WEDGES.name: _wedge,
-}
+def deflection_record(station: Station, deflection: Deflection) -> Record:
+    kind = "observed" if deflection.is_observed else "modelled"
+    return {
+        **_at(station),
+        "station": station.name,
+        "source": deflection.source,
+        "kind": kind,
+        "of_record": not deflection.is_stored,
+        "xi": deflection.xi_arcsec,
+        "eta": deflection.eta_arcsec,
+        "sigma_xi": deflection.sigma_xi_arcsec,
+        "sigma_eta": deflection.sigma_eta_arcsec,
+        "correlation": deflection.correlation,
+    }
 
 
 class Draughtsman:
@@ -71,13 +65,44 @@ class Draughtsman:
         self.ellipsoid, self.display = ellipsoid, display
 
     def shape(self, table: TableSchema, record: Record) -> Record:
-        drawn: Record = {GEOMETRY: _SHAPES[table.name](record, self.ellipsoid, self.display)}
-        return {**drawn, "drawn_at": str(self.display)} if "drawn_at" in table.fields else drawn
+        drawn: Record = {GEOMETRY: self._wkb(table, record)}
+        if "drawn_at" in table.fields:
+            drawn["drawn_at"] = self.display.legend(table.name)
+        return drawn
+
+    def _wkb(self, table: TableSchema, record: Record) -> bytes:
+        start, display = _start(record), self.display
+        if table.geometry == "Point":
+            return shapes.point_wkb(start)
+        if table is ELLIPSES:
+            ellipse = Ellipse(record["major"], record["minor"], record["azimuth"])
+            scale = ellipse_factor(display.confidence) * display.exaggeration
+            return shapes.ellipse_wkb(self.ellipsoid, start, ellipse, scale)
+        if table in (DEFLECTIONS, DEFLECTION_ELLIPSES):
+            return self._deflection_wkb(table, record)
+        course = record["geodetic_azimuth"], record["length"] or display.nominal_length_m
+        if table is WEDGES:
+            return shapes.wedge_wkb(self.ellipsoid, start, *course, record["sigma"], display)
+        return shapes.geodesic_wkb(self.ellipsoid, start, *course)
+
+    def _deflection_wkb(self, table: TableSchema, record: Record) -> bytes:
+        """An arrow towards the astronomic zenith, with the ellipse at its tip."""
+        xi, eta, scale_m = record["xi"] or 0.0, record["eta"] or 0.0, self.display.arcsecond_m
+        course = math.degrees(math.atan2(eta, xi)), scale_m * max(math.hypot(xi, eta), 0.001)
+        if table is DEFLECTIONS:
+            return shapes.geodesic_wkb(self.ellipsoid, _start(record), *course)
+        (latitude_deg,), (longitude_deg,) = geodesic_from(self.ellipsoid, _start(record), *course)
+        sigmas, correlation = (record["sigma_xi"], record["sigma_eta"]), record["correlation"]
+        ellipse = Ellipse.of(np.outer(sigmas, sigmas) * [[1, correlation], [correlation, 1]])
+        scale = ellipse_factor(self.display.confidence) * scale_m
+        return shapes.ellipse_wkb(self.ellipsoid, (latitude_deg, longitude_deg), ellipse, scale)
 
     def rows(self, result: Result, stations: StationIndex) -> Iterator[tuple[TableSchema, Record]]:
+        state = {"doubtful": result.is_doubtful}
         for table, record in self._records(result.products(), stations):
-            record = {"doubtful": result.is_doubtful, **record}
-            own = {name: value for name, value in record.items() if name in table.fields}
+            own = {
+                name: value for name, value in {**state, **record}.items() if name in table.fields
+            }
             yield table, {**own, **self.shape(table, record)}
 
     def _records(
@@ -86,14 +111,16 @@ class Draughtsman:
         for azimuth in products.azimuths:
             start = stations.require(azimuth.station)
             record = {
-                **{name: getattr(azimuth, key) for name, key in _AZIMUTH_ATTRIBUTES.items()},
+                **azimuth_json(azimuth),
                 **_at(start),
                 "details": json.dumps(azimuth.details),
-                "doubtful": azimuth.is_doubtful,
                 "length": self._length_m(start.position_deg, stations.find(azimuth.mark)),
             }
-            yield AZIMUTHS, record
-            yield WEDGES, record
+            yield from ((table, record) for table in (AZIMUTHS, WEDGES))
+        for station, deflection in products.deflections:
+            record = deflection_record(station, deflection)
+            yield from ((table, record) for table in (DEFLECTIONS, DEFLECTION_ELLIPSES))
+        yield from ((_BY_NAME[name], dict(values)) for name, values in products.features)
 
     def _length_m(self, start_deg: tuple[float, float], end: Station | None) -> float | None:
         if end is None:
@@ -112,16 +139,12 @@ class Draughtsman:
                     writes.update(table, changes, fid=record["fid"])
 
 
-def _at(station: Station) -> Record:
-    return {"latitude": station.latitude_deg, "longitude": station.longitude_deg}
-
-
 def set_display(register: Register, display: Display, progress: Progress = no_progress) -> None:
-    """Draws everything again, at this confidence and exaggeration."""
+    """Draws everything again, at this confidence and these scales."""
     draughtsman = Draughtsman(register.datum.ellipsoid, display)
-    stored = [(table, record) for table in DRAWN for record in register.storage.read(table)]
+    scaled = (table for table in DRAWN if table is AZIMUTHS or "drawn_at" in table.fields)
+    stored = [(table, record) for table in scaled for record in register.storage.read(table)]
     with register.storage.transaction() as writes:
         writes.update(SETTINGS, {"value": json.dumps(asdict(display))}, key="display")
-        for index, (table, record) in enumerate(stored):
-            progress(index / len(stored))
+        for table, record in counted(stored, progress):
             writes.update(table, draughtsman.shape(table, record), fid=record["fid"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +16,35 @@ from qgis.core import (
 )
 
 from ..formats.angle_text import AngleStyle
+from ..jobs import all_jobs
 from ..maps.symbols import ANGLE_STYLE_VARIABLE
 from ..messages import tr
 from .register import Register
-from .schema import DRAWN, HISTORY, OBSERVATIONS, STATIONS
+from .schema import DRAWN, HISTORY, MISCLOSURES, OBSERVATIONS, STATIONS
 
 _STATION_TABLES = [table.name for table in STATIONS.values()]
 
 
 def _titles(register: Register) -> dict[str, str]:
     """From the top of the legend down."""
-    display = register.display
-    return {
+    titles = {
         "control_stations": tr("Control stations"),
         "eccentric_marks": tr("Eccentric marks"),
         "azimuth_marks": tr("Azimuth marks"),
+        "laplace_stations": tr("Stations: d"),
+        "deflections": tr("Deflections"),
+        "ties": tr("Ties"),
+        "misclosures": tr("Pairs: w"),
         "azimuths": tr("Azimuths"),
-        "wedges": tr("Wedges ({display})", display=display),
+        "ellipses": tr("Ellipses"),
+        "deflection_ellipses": tr("Deflection σ"),
+        "wedges": tr("Wedges"),
         "history": tr("History"),
-        "pointings": tr("Pointings"),
+        **{job.layout.key: job.table_title for job in all_jobs().values()},
     }
+    display = register.display
+    scaled = (table.name for table in DRAWN if "drawn_at" in table.fields)
+    return {**titles, **{name: f"{titles[name]} ({display.legend(name)})" for name in scaled}}
 
 
 def _source(layer: Any) -> tuple[Path, str] | None:
@@ -59,23 +68,48 @@ def layers_of(project: Any, register: Register) -> list[tuple[str, Any]]:
 
 
 def add_layers(project: Any, register: Register, style: AngleStyle = AngleStyle.DMS) -> None:
-    """Those that the project does not have yet."""
-    present = dict(layers_of(project, register))
-    missing = {name: title for name, title in _titles(register).items() if name not in present}
+    """The stations, and the other tables that hold anything, unless the project has them."""
+    present, titles = dict(layers_of(project, register)), _titles(register)
+    order = list(titles)
+    wanted = [
+        name
+        for name in order
+        if name not in present
+        and (name in _STATION_TABLES or register.storage.layer(name).featureCount())
+    ]
     root = project.layerTreeRoot()
-    if missing:
+    for name in wanted:
         group = root.findGroup(register.path.stem) or root.insertGroup(0, register.path.stem)
-        records = group.findGroup(tr("Records")) or group.addGroup(tr("Records"))
-        records.setExpanded(False)
-    for name, title in missing.items():
-        layer = register.storage.layer(name, for_project=True)
-        layer.setName(title)
+        is_record = name == HISTORY.name or name in OBSERVATIONS
+        if is_record:
+            group = group.findGroup(tr("Records")) or group.addGroup(tr("Records"))
+            group.setExpanded(False)
+        above = [present[other].id() for other in order[: order.index(name)] if other in present]
+        layer = present[name] = register.storage.layer(name, for_project=True)
+        layer.setName(titles[name])
         project.addMapLayer(layer, False)
-        if name == HISTORY.name or name in OBSERVATIONS:
-            records.addLayer(layer).setItemVisibilityChecked(False)
-        else:
-            group.insertLayer(len(group.children()) - 1, layer).setExpanded(False)
+        node = group.insertLayer(sum(each in above for each in group.findLayerIds()), layer)
+        node.setItemVisibilityChecked(not is_record)
+        node.setExpanded(name == MISCLOSURES.name)
     refresh_layers(project, register, style)
+
+
+def show_only(project: Any, register: Register, tables: Collection[str]) -> None:
+    """Of the layers that are drawn on the map."""
+    for name, layer in layers_of(project, register):
+        node = project.layerTreeRoot().findLayer(layer)
+        if node and name in (*_STATION_TABLES, *(table.name for table in DRAWN)):
+            node.setItemVisibilityChecked(name in tables)
+
+
+def theme_for(table: str) -> set[str]:
+    """The layers that go with this one. The three themes would hide one another's labels."""
+    themes = (
+        {"misclosures", "laplace_stations"},
+        {"deflections", "deflection_ellipses", *_STATION_TABLES},
+        {"azimuths", "wedges", "ties", "ellipses", *_STATION_TABLES},
+    )
+    return next((theme for theme in themes if table in theme), themes[-1])
 
 
 def refresh_layers(project: Any, register: Register, style: AngleStyle | None = None) -> None:

@@ -12,6 +12,7 @@ from ..formats.documents import Document
 from ..formats.tables import Table
 from ..jobs import all_jobs
 from ..messages import InputError, tr
+from .products import stored_facts, touched_topics
 from .register import Register
 from .schema import DRAWN, OBSERVATIONS, RESULT_INPUTS, RESULTS, STATIONS
 from .storage import Writes
@@ -93,8 +94,10 @@ def erase_drawing(writes: Writes, result_id: str) -> None:
 
 def delete_results(register: Register, result_ids: Iterable[str]) -> None:
     """The history keeps them and their observations. Stations that they placed stay."""
+    facts = stored_facts(register)
     with register.storage.transaction() as writes:
         for result_id in result_ids:
+            writes.touch(touched_topics(facts[result_id], set()))
             erase_drawing(writes, result_id)
             for table in (RESULTS, *OBSERVATIONS.values()):
                 writes.delete(table, result_id=result_id)

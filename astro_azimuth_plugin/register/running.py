@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..formats.angle_text import AngleStyle
 from ..formats.tables import Table
+from ..geodesy.azimuths import AzimuthIndex
 from ..geodesy.earth_orientation import EarthOrientation
 from ..geodesy.stations import name_key
 from ..jobs import all_jobs
@@ -13,13 +14,17 @@ from ..jobs.job import Job
 from ..jobs.options import Settings
 from ..jobs.outcome import Survey
 from ..messages import InputError, Progress, no_progress, part_of, tr
-from .drawing import read_azimuths
+from .products import read_azimuths, usable_deflections
 from .register import Register
 from .results import Lineage, StoredResult, observations, stored_results
 from .saving import Computed, Saved, save
 from .stations import read_stations
 
-_MOST_ROUNDS = 50
+_MOST_ROUNDS = 100
+_ORDER = (
+    *("black", "nights", "deflections", "reduce", "gyro", "gnss", "published"),
+    *("centre", "tie", "convert", "compare", "misclosures"),
+)
 
 
 @dataclass(frozen=True)
@@ -36,18 +41,52 @@ class Snapshot:
     def __init__(self, register: Register, preferences: Preferences | None = None) -> None:
         preferences = preferences or Preferences()
         self.register, self.lineage = register, Lineage(register)
+        self.results = stored_results(register)
+        azimuths = read_azimuths(register)
+        deflections = usable_deflections(register, azimuths)
+        stations = read_stations(register)
+        self._deflected = [
+            replace(station, deflections=tuple(own))
+            for key, own in deflections.items()
+            for station in stations.named(key)[:1]
+            if len(stations.named(key)) == 1
+        ]
         self.survey = Survey(
             register.datum,
-            read_stations(register),
-            read_azimuths(register),
+            stations.overlaid(self._deflected),
+            AzimuthIndex(azimuths),
             earth=preferences.earth,
             style=preferences.style,
         )
         self._sources = {
             name_key(station.name): self.lineage.with_ancestors([station.computed_by])
-            for station in self.survey.stations
+            for station in stations
             if station.computed_by
         }
+
+    def _without(self, result_ids: set[str]) -> Survey:
+        """A result that takes the place of another must not build on that one."""
+        if not result_ids:
+            return self.survey
+        trimmed = [
+            replace(
+                station,
+                deflections=tuple(d for d in station.deflections if d.result_id not in result_ids),
+            )
+            for station in self._deflected
+            if any(deflection.result_id in result_ids for deflection in station.deflections)
+        ]
+        built_on = {
+            id_ for id_ in self.lineage.parents if self.lineage.with_ancestors([id_]) & result_ids
+        }
+        return replace(
+            self.survey,
+            stations=self.survey.stations.overlaid(trimmed) if trimmed else self.survey.stations,
+            azimuths=AzimuthIndex(
+                a for a in self.survey.azimuths if a.result_id not in result_ids | built_on
+            ),
+            derived=frozenset(key for key, ids in self._sources.items() if ids & result_ids),
+        )
 
     def run(
         self,
@@ -57,16 +96,26 @@ class Snapshot:
         replaces: str | None = None,
         progress: Progress = no_progress,
     ) -> Computed:
-        """A result that takes the place of another must not build on that one."""
-        survey = self.survey
-        if replaces:
-            survey = replace(
-                survey,
-                azimuths=[azimuth for azimuth in survey.azimuths if azimuth.result_id != replaces],
-                derived=frozenset(key for key, ids in self._sources.items() if replaces in ids),
-            )
         settings = {**settings, "grid": settings.get("grid") or self.register.grid_crs}
-        return Computed(job.run(table, survey, settings, progress), survey, replaces)
+        survey = self._without(superseded := {replaces} if replaces else set())
+        outcome = job.run(table, survey, settings, progress)
+        # Only now is it known which stored results these same observations gave.
+        owners = {
+            mark: each.id
+            for each in self.results
+            if each.job == job.key
+            for mark in each.fingerprints
+        }
+        marks = (
+            (mark for result in outcome.results for mark in result.inputs().fingerprints)
+            if owners
+            else ()
+        )
+        same = {owners[mark] for mark in marks if mark in owners}
+        if not same <= superseded:
+            survey = self._without(superseded | same)
+            outcome = job.run(table, survey, settings, progress)
+        return Computed(outcome, survey, replaces)
 
 
 def run_and_save(
@@ -99,20 +148,24 @@ def recompute_stale(
     failures: dict[str, str] = {}
     stale: dict[str, StoredResult] = {}
     for _ in range(_MOST_ROUNDS):
-        stale = {result.id: result for result in stored_results(register) if result.is_stale}
         snapshot = Snapshot(register, preferences)
+        stale = {result.id: result for result in snapshot.results if result.is_stale}
         ready = [
             result
             for result in stale.values()
-            if result.id not in failures and snapshot.lineage.parents[result.id].isdisjoint(stale)
+            if result.id not in failures
+            and stale.keys().isdisjoint(snapshot.lineage.parents.get(result.id, ()))
         ]
         if not ready:
             break
+        # One job a round: a deflection, say, must be in before the azimuths that it corrects.
+        first = min((result.job for result in ready), key=_ORDER.index)
+        ready = [result for result in ready if result.job == first]
         tables, batch = observations(register, ready), []
         for index, result in enumerate(ready):
             progress(index / len(ready) / 2)
             try:
-                if not tables[result.id].rows:
+                if jobs[result.job].needs_table and not tables[result.id].rows:
                     raise InputError(tr("Its observations were deleted. Delete the result too."))
                 batch.append(
                     snapshot.run(jobs[result.job], tables[result.id], result.settings, result.id)

@@ -6,14 +6,15 @@ import json
 import uuid
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timezone
 
 from ..geodesy.stations import StationIndex, name_key
 from ..jobs import all_jobs
-from ..jobs.outcome import Inputs, Outcome, Result, Survey
+from ..jobs.outcome import Inputs, Outcome, Result, Survey, deflection_at
 from ..messages import Progress, no_progress
 from .drawing import Draughtsman
+from .products import facts_of, stored_facts, touched_topics
 from .register import Register
 from .results import Lineage, StoredResult, erase_drawing, observations, stored_results
 from .schema import OBSERVATIONS, RESULT_INPUTS, RESULTS, TableSchema
@@ -64,10 +65,16 @@ def save(
     ]
     known = batch[0].survey.stations
     after = known.overlaid(placed)
+    facts = stored_facts(register)
     with register.storage.transaction() as writes:
         writer.draughtsman.reach(register, writes, placed)
         for entry in entries:
             writer.release_marks(writes, entry)
+            made = entry.result.products()
+            now = facts_of(
+                made.azimuths, [(station.name, each) for station, each in made.deflections]
+            )
+            writes.touch(touched_topics(facts[entry.id], now))
         write_stations(writes, known, placed)
         for index, entry in enumerate(entries):
             progress(index / len(entries))
@@ -154,7 +161,8 @@ class _Writer:
 def _links(entry: _Entry) -> tuple[list[Record], Record]:
     """What would make the result stale, and the values that those inputs had."""
     survey, inputs = entry.computed.survey, entry.inputs
-    keys = defaultdict(set, result=set(inputs.results))
+    keys = defaultdict(set, result=set(inputs.results), topic=set(inputs.topics))
+    keys["topic"].update(map(deflection_at, inputs.stations if inputs.uses_deflections else ()))
     used = []
     for role, names in (("station", inputs.stations), ("mark", inputs.marks)):
         for name in names:
@@ -168,6 +176,7 @@ def _links(entry: _Entry) -> tuple[list[Record], Record]:
                 **station_record(station),
                 "latitude": station.latitude_deg,
                 "longitude": station.longitude_deg,
+                "deflections": [asdict(each) for each in station.deflections],
             }
             for station in dict.fromkeys(used)
         ],

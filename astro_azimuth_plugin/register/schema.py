@@ -51,27 +51,85 @@ STATIONS = {
     Kind.AZIMUTH_MARK: TableSchema("azimuth_marks", _STATION_FIELDS, "Point"),
 }
 
-OBSERVATIONS = {
-    table.name: table
-    for table in (
-        _observations(
-            "pointings",
-            "station mark",
-            "set face body limb time horizontal zenith tilt tilt_left tilt_right dut1 "
-            "clock_correction use",
-        ),
-    )
-}
+_OBSERVATIONS = (
+    _observations(
+        "pointings",
+        "station mark",
+        "set face body limb time horizontal zenith tilt tilt_left tilt_right level dut1 "
+        "clock_correction use",
+    ),
+    _observations(
+        "tie_observations",
+        "eccentric centre at backsight",
+        "angle azimuth back_azimuth backsight_azimuth north source distance slope_distance "
+        "horizontal_distance zenith instrument_height target_height height_difference "
+        "sigma_azimuth sigma_distance date use",
+    ),
+    _observations(
+        "eccentric_sights",
+        "station centre target target_centre backsight",
+        "azimuth north backsight_azimuth angle source direction set sigma_azimuth astro_latitude "
+        "astro_longitude eccentricity centre_angle centre_direction target_eccentricity "
+        "target_angle length",
+    ),
+    _observations(
+        "gnss_pairs",
+        "station mark",
+        "dx dy dz sigma cxx cxy cxz cyy cyz czz latitude longitude height mark_latitude "
+        "mark_longitude mark_height control date",
+    ),
+    _observations(
+        "gyro_readings", "station mark", "set horizontal face north_reading turning_point date use"
+    ),
+    _observations(
+        "published_azimuths", "station mark", "kind azimuth north origin distance sigma date"
+    ),
+    _observations("comparisons", "station mark", "source azimuth north sigma"),
+    _observations("conversions", "station mark", "azimuth north sigma zenith distance"),
+    _observations(
+        "nights",
+        "station mark",
+        "date stars latitude sigma_latitude longitude sigma_longitude azimuth sigma_azimuth "
+        "sigma_laplace use",
+    ),
+    _observations("deflection_stations", "station", ""),
+    _observations(
+        "laplace_azimuths",
+        "station mark",
+        "astronomic_azimuth sigma geodetic_azimuth correlation sigma_geodetic use",
+    ),
+)
+OBSERVATIONS = {table.name: table for table in _OBSERVATIONS}
 
+_LINES, _AREAS, _COURSE = "MultiLineString", "MultiPolygon", "geodetic_azimuth length"
+_DEFLECTION = "station source kind drawn_at", "xi eta sigma_xi sigma_eta correlation", "of_record"
 AZIMUTHS = _drawn(
     "azimuths",
-    "MultiLineString",
+    _LINES,
     "station mark source observed grid details",
-    "astronomic_azimuth sigma_astronomic geodetic_azimuth sigma grid_azimuth length",
+    f"astronomic_azimuth sigma_astronomic {_COURSE} sigma grid_azimuth",
 )
-WEDGES = _drawn("wedges", "MultiPolygon", "station mark drawn_at", "geodetic_azimuth sigma length")
-DRAWN = (AZIMUTHS, WEDGES)
+WEDGES = _drawn("wedges", _AREAS, "station mark drawn_at", f"{_COURSE} sigma")
+TIES = _drawn("ties", _LINES, "eccentric centre", f"{_COURSE} distance misclosure", "failed")
+ELLIPSES = _drawn("ellipses", _AREAS, "name kind drawn_at", "major minor azimuth")
+DEFLECTIONS = _drawn("deflections", _LINES, *_DEFLECTION)
+DEFLECTION_ELLIPSES = _drawn("deflection_ellipses", _AREAS, *_DEFLECTION)
+MISCLOSURES = _drawn(
+    "misclosures", _LINES, "from_station to_station", f"misclosure sigma {_COURSE}", "failed twin"
+)
+LAPLACE_STATIONS = _drawn("laplace_stations", "Point", "name", "misclosure sigma", "failed")
+DRAWN = (
+    AZIMUTHS,
+    WEDGES,
+    TIES,
+    ELLIPSES,
+    DEFLECTIONS,
+    DEFLECTION_ELLIPSES,
+    MISCLOSURES,
+    LAPLACE_STATIONS,
+)
 
+PROFILES = TableSchema("profiles", _fields("kind name options"))
 SETTINGS = TableSchema("register", _fields("key value"))
 RESULTS = TableSchema(
     "results",
@@ -94,5 +152,6 @@ TABLES = (
     RESULTS,
     RESULT_INPUTS,
     HISTORY,
+    PROFILES,
     SETTINGS,
 )

@@ -77,6 +77,12 @@ def delete(table: TableSchema, where: Values) -> str:
     return _fill('DELETE FROM "{table}" WHERE {where}', table=table.name, where=condition(where))
 
 
+def touch(topics: Sequence[str]) -> Iterator[str]:
+    """Makes stale the results that depend on these topics."""
+    for topic in topics:
+        yield _make_stale(_users_of("'topic'", literal(topic)))
+
+
 def forget_extent(table: TableSchema) -> str:
     """GDAL then finds it afresh."""
     return _fill(

@@ -186,5 +186,9 @@ class Writes:
     def update(self, table: TableSchema, values: Values, **where: Any) -> None:
         self.execute(sql.update(table, self._stored(table, values), where))
 
+    def touch(self, topics: Sequence[str]) -> None:
+        for statement in sql.touch(topics):
+            self.execute(statement)
+
     def delete(self, table: TableSchema, **where: Any) -> None:
         self.execute(sql.delete(table, where))
