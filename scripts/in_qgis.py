@@ -54,6 +54,16 @@ def main():
         faults.append(error)
         traceback.print_exception(*error, file=sys.__stdout__)
 
+    def refuse_questions():
+        dialog = QApplication.activeModalWidget()
+        if dialog:
+            faults.append(dialog)
+            print("Traceback: nobody can answer the dialog", dialog.windowTitle())
+            dialog.reject()
+
+    watch = QTimer()
+    watch.timeout.connect(refuse_questions)
+    watch.start(5000)
     sys.excepthook, sys.stdout = note_fault, sys.__stdout__
     try:
         runpy.run_path(os.environ["STEPS"])["steps"](Driver())

@@ -39,7 +39,7 @@ def command(profiles: Path, *arguments: str) -> list[str]:
     return ["qgis", *quiet, "--profiles-path", str(profiles), *arguments]
 
 
-def run(script: Path, profiles: Path, timeout_s: float = 300, **variables: str) -> None:
+def run(script: Path, profiles: Path, timeout_s: float = 200, **variables: str) -> None:
     """The script defines `steps(qgis)`, as `in_qgis.py` describes."""
     install(profiles)
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]

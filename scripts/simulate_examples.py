@@ -80,7 +80,7 @@ def stars():
         marks = [
             NETWORK[other] for ends in SIDES if name in ends for other in ends if other != name
         ]
-        twist = (4.6 if name == "KNOB" else 0.0) / 3600
+        twist = (4.6 if name == "KNOB" else 1.3 * (site.longitude + 79.3)) / 3600
         sights = [(mark.name, site.sight(mark)[0] + twist, site.sight(mark)[1]) for mark in marks]
         error = noise(0.36, 0.31, 0.2)
         book = field_book(

@@ -82,8 +82,10 @@ def round_step(least: float) -> float:
 class Chart(Canvas):
     """Values against a run of positions, over a ruled scale that includes zero."""
 
-    def __init__(self, x_range: tuple[float, float], values: Sequence[float], unit: str) -> None:
-        super().__init__(560, 220)
+    def __init__(
+        self, x_range: tuple[float, float], values: Sequence[float], unit: str, width: int = 560
+    ) -> None:
+        super().__init__(width, 220)
         self.left, self.right, self.top, self.bottom = 62, self.width - 16, 30, self.height - 38
         low, high = min(*values, 0.0), max(*values, 0.0)
         step = round_step(max(high - low, 0.5) / 5)
@@ -105,7 +107,7 @@ class Chart(Canvas):
     def label_positions(self, labels: Sequence[str], title: str) -> None:
         """Labels at x = 0, 1, 2 and so on, thinned until they do not touch."""
         room = (self.right - self.left) / (self._x_range[1] - self._x_range[0])
-        every = math.ceil((7 * max(map(len, labels)) + 10) / room)
+        every = math.ceil((6 * max(map(len, labels)) + 4) / room)
         for index in range(0, len(labels), every):
             self.text((self.at(index, 0)[0], self.bottom + 11), labels[index], "middle", GREY)
         self.text(((self.left + self.right) / 2, self.height - 10), title, "middle", GREY)
@@ -127,7 +129,12 @@ def points_with_bars(
     joined: bool = False,
 ) -> Chart:
     ends = [(value - sigma, value + sigma) for value, sigma in zip(values, sigmas)]
-    chart = Chart((-0.5, len(values) - 0.5), [end for pair in ends for end in pair], unit)
+    chart = Chart(
+        (-0.5, len(values) - 0.5),
+        [end for pair in ends for end in pair],
+        unit,
+        min(max(100 + 62 * len(values), 400), 720),
+    )
     if joined:
         chart.line([chart.at(*point) for point in enumerate(values)], ORANGE, 2)
     for at, (value, (low, high)) in enumerate(zip(values, ends)):

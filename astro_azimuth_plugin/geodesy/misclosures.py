@@ -133,28 +133,26 @@ class Network:
             latest = int(np.where(waiting, cost, np.inf).argmin())
             yield min(latest, int(parent[latest])), max(latest, int(parent[latest]))
 
-    def longest_chain(self, pairs: Sequence[Pair]) -> list[str]:
-        """The fewest steps between the two stations that are the most steps apart."""
+    def longest_chain(self, pairs: Sequence[Pair], through: str | None = None) -> list[str]:
+        """Between the two stations that are the most steps apart, by way of `through` if it can."""
         linked = defaultdict(list)
         for pair in pairs:
             linked[name_key(pair.start.name)].append(name_key(pair.end.name))
             linked[name_key(pair.end.name)].append(name_key(pair.start.name))
 
-        def path_from_furthest(start: str) -> list[str]:
-            came_from, queue = {start: start}, [start]
+        def path(start: str, end: str | None = None) -> list[str]:
+            """Breadth first, and so of the fewest steps. With no end, to the furthest station."""
+            paths, queue = {start: [start]}, [start]
             for key in queue:
-                queue += [
-                    other
-                    for other in linked[key]
-                    if came_from.setdefault(other, key) == key and other != start
-                ]
-            path = [queue[-1]]
-            while path[-1] != start:
-                path.append(came_from[path[-1]])
-            return path
+                fresh = [other for other in dict.fromkeys(linked[key]) if other not in paths]
+                paths.update({other: [*paths[key], other] for other in fresh})
+                queue += fresh
+            return paths[end or queue[-1]]
 
         keys = list(self.stations)
-        chain = path_from_furthest(path_from_furthest(keys[0])[0])
+        chain = path(path(keys[0])[-1])
+        if through:
+            chain = list(dict.fromkeys(path(chain[0], through) + path(through, chain[-1])))
         return chain if keys.index(chain[0]) <= keys.index(chain[-1]) else chain[::-1]
 
 

@@ -56,7 +56,7 @@ class GuidedTie(QDialog):
         self.setLayout(column(self._banner, form, self.status, None, self.buttons))
         self.mark.edited.connect(self._enable_fields)
         self._survey: Any = None
-        self.resize(560, 470)
+        self.resize(560, 420)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)

@@ -24,11 +24,11 @@ class MisclosureDock(QgsDockWidget):
         self.setObjectName("AstroAzimuthMisclosures")
         self._workspace = workspace
         self._pairs: list[dict[str, Any]] = []
-        self._layer: Any = None
+        self._layer_id = ""
         self._is_following = False
         self._shown_id = ""
         self.verdict, self.view, self.figure = plain_label(), SummaryView(), FigurePane()
-        self.figure.setFixedHeight(190)
+        self.figure.setMaximumHeight(220)
         self.view.chosen.connect(self._select_on_map)
         self.view.doubleClicked.connect(
             lambda: self._layer and workspace.iface.mapCanvas().zoomToSelected(self._layer)
@@ -36,7 +36,9 @@ class MisclosureDock(QgsDockWidget):
         self.layout_button = tool_button(
             tr("Print layout"), "/mActionNewLayout.svg", self.open_layout
         )
-        content = column(self.verdict, (self.view, 1), self.figure, row(None, self.layout_button))
+        content = column(
+            self.verdict, (self.view, 3), (self.figure, 2), row(None, self.layout_button)
+        )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)
         workspace.changed.connect(self.refresh)
@@ -46,11 +48,15 @@ class MisclosureDock(QgsDockWidget):
         register = self._workspace.register
         return dict(layers_of(self._workspace.project, register)) if register else {}
 
+    @property
+    def _layer(self) -> Any:
+        """Looked up each time, because the user may remove it."""
+        return self._workspace.project.mapLayer(self._layer_id)
+
     def release(self) -> None:
         if self._layer:
-            with suppress(RuntimeError, TypeError):  # the layer may be gone
-                self._layer.selectionChanged.disconnect(self._follow_map)
-        self._layer = None
+            self._layer.selectionChanged.disconnect(self._follow_map)
+        self._layer_id = ""
 
     def refresh(self) -> None:
         self.release()
@@ -69,9 +75,10 @@ class MisclosureDock(QgsDockWidget):
         ]
         failed = [at for at, pair in enumerate(self._pairs) if pair["failed"]]
         self.view.show_grid(Grid([tr("From"), tr("To"), "w", "σ", "w / σ"], rows, failed))
-        self._layer = self._layers().get(MISCLOSURES.name)
-        if self._layer:
-            self._layer.selectionChanged.connect(self._follow_map)
+        layer = self._layers().get(MISCLOSURES.name)
+        if layer:
+            self._layer_id = layer.id()
+            layer.selectionChanged.connect(self._follow_map)
         self.layout_button.setEnabled(bool(self._pairs and self._layer))
         self._show_result()
 
@@ -96,8 +103,7 @@ class MisclosureDock(QgsDockWidget):
     def _select_on_map(self) -> None:
         if self._layer and not self._is_following:
             self._is_following = True
-            with suppress(RuntimeError):
-                self._layer.selectByIds([self._pairs[at]["fid"] for at in self.view.chosen_rows()])
+            self._layer.selectByIds([self._pairs[at]["fid"] for at in self.view.chosen_rows()])
             self._is_following = False
             self._show_result()
 
@@ -120,7 +126,8 @@ class MisclosureDock(QgsDockWidget):
         extent = extent_of(project, register, project.crs(), [self._shown_id])
         meaning = tr(
             "At a station, d = (A − α) − (Λ − λ) sin φ. On a line, w = d(from) − d(to), in the "
-            "direction of its arrow. Both are in arcseconds, with 1σ, and are tested at 95%."
+            "direction of its arrow. Both are in arcseconds, with 1σ, and share one scale of "
+            "colours. A black ring marks a suspect."
         )
         notes = [self.verdict.text(), meaning, f"{register.path.name}: {register.datum}"]
         layout = misclosure_layout(project, shown, extent, notes, self.figure.figure)

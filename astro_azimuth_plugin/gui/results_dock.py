@@ -95,9 +95,9 @@ class ResultsDock(QgsDockWidget):
         except InputError as error:
             self.heading.setText(str(error))
         titles = {key: job.title for key, job in all_jobs().items()}
-        rows = [[each.title, _state(each), titles.get(each.job, each.job)] for each in self.results]
+        rows = [[_state(each), each.title, titles.get(each.job, each.job)] for each in self.results]
         flagged = [at for at, each in enumerate(self.results) if each.is_stale or each.is_doubtful]
-        self.view.show_grid(Grid([tr("Result"), tr("State"), tr("Job")], rows, flagged))
+        self.view.show_grid(Grid([tr("State"), tr("Result"), tr("Job")], rows, flagged))
         self.view.choose([at for at, result in enumerate(self.results) if result.id in chosen])
         stale = sum(result.is_stale for result in self.results)
         label = tr("Recompute the stale results ({count})", count=stale)

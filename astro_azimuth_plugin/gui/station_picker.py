@@ -45,7 +45,8 @@ class StationPicker(QWidget):
         title = QLabel(label)
         title.setBuddy(self.choice)
         self.button = tool_button(tr("Pick on the map"), "/mActionIdentify.svg", self.start_picking)
-        self.setLayout(row(title, self.choice, self.button))
+        self.setLayout(row(title, (self.choice, 1), self.button))
+        title.setVisible(bool(label))
         self.layout().setContentsMargins(0, 0, 12, 0)
 
     def name(self) -> str:

@@ -117,7 +117,9 @@ class TableEditor(QWidget):
             hide = self.view.setRowHidden if self._turned else self.view.setColumnHidden
             hide(index, key not in visible)
         if self._turned:
-            self.view.horizontalHeader().setDefaultSectionSize(150)
+            self.view.horizontalHeader().setDefaultSectionSize(140)
+            self.view.verticalHeader().setMaximumWidth(470)
+            self.view.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
             return
         self.view.resizeColumnsToContents()
         for index, key in enumerate(self.model.keys):

@@ -27,6 +27,7 @@ class TableModel(QAbstractTableModel):
     def __init__(self, layout: Layout) -> None:
         super().__init__()
         self.columns = sorted(layout.columns, key=lambda column: column.key != "use")
+        self._is_form = layout.is_form
         self.keys = [column.key for column in self.columns]
         self.table = self._blank = Table(layout.title, [])
         self._earlier: list[Table] = []
@@ -48,9 +49,13 @@ class TableModel(QAbstractTableModel):
             return str(self._row(section)[0]) if role == _Role.DisplayRole else None
         key = self.keys[section]
         unit = self.table.units.get(key)
+        title = key.replace("_", " ") + (f" ({unit})" if unit else "")
+        help_text = self.columns[section].help
         shown = {
-            _Role.DisplayRole: key.replace("_", " ") + (f" ({unit})" if unit else ""),
-            _Role.ToolTipRole: self.columns[section].help,
+            _Role.DisplayRole: f"{title}:  {help_text}"
+            if self._is_form and key != "use"
+            else title,
+            _Role.ToolTipRole: help_text,
         }
         return shown.get(role)
 

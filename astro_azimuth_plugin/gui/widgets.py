@@ -96,10 +96,10 @@ class FigurePane(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figure: Figure | None = None
-        self.setMinimumSize(300, 150)
+        self.setMinimumSize(260, 110)
 
     def sizeHint(self) -> Any:
-        return QSize(520, 220)
+        return QSize(340, 200)
 
     def show_figure(self, figure: Figure | None) -> None:
         self.figure = figure
@@ -110,7 +110,10 @@ class FigurePane(QWidget):
         painter = QPainter(self)
         painter.fillRect(self.rect(), Qt.GlobalColor.white)
         if self.figure:
-            caption_px = self.fontMetrics().height() + 4
+            how = int(Qt.AlignmentFlag.AlignHCenter) | int(Qt.TextFlag.TextWordWrap)
+            caption_px = (
+                self.fontMetrics().boundingRect(self.rect(), how, self.figure.caption).height() + 4
+            )
             renderer = QSvgRenderer(QByteArray(self.figure.svg.encode()))
             room = QRectF(self.rect().adjusted(0, caption_px, 0, 0))
             size = renderer.viewBoxF().size()
@@ -119,7 +122,5 @@ class FigurePane(QWidget):
             target.moveCenter(room.center())
             renderer.render(painter, target)
             painter.setPen(Qt.GlobalColor.black)
-            painter.drawText(
-                self.rect().adjusted(0, 3, 0, 0), Qt.AlignmentFlag.AlignHCenter, self.figure.caption
-            )
+            painter.drawText(self.rect().adjusted(0, 3, 0, 0), how, self.figure.caption)
         painter.end()

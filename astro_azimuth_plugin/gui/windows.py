@@ -107,7 +107,6 @@ class Windows:
         self.show_results()
         if self.misclosure_dock is None:
             self.misclosure_dock = MisclosureDock(self.workspace)
-            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.misclosure_dock)
             self.iface.mainWindow().tabifyDockWidget(self.dock, self.misclosure_dock)
         self.misclosure_dock.setUserVisible(True)
 
@@ -118,6 +117,7 @@ class Windows:
         if self.dock is None:
             self.dock = ResultsDock(self.workspace, self.edit, self.recompute)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            self.iface.mainWindow().resizeDocks([self.dock], [360], Qt.Orientation.Horizontal)
         self.dock.setUserVisible(True)
 
     def recompute(self) -> None:

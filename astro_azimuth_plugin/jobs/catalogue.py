@@ -50,7 +50,7 @@ def _main_jobs() -> Iterator[Job]:
         picks=_line_picks()[:1],
     )
     ends = {
-        "unknown": tr("The end with no coordinates"),
+        "unknown": tr("The unknown end"),
         "centre": tr("The centre"),
         "eccentric": tr("The eccentric mark"),
     }

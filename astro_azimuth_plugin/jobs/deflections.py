@@ -78,7 +78,7 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
     ]
     sources = [model.source for model in models]
     result = Prepared(
-        title=", ".join(sources) or tr("As known"),
+        title=", ".join(sources) or tr("Deflections as known"),
         notices=notices,
         rows=table_rows,
         json={

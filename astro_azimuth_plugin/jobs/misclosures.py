@@ -42,15 +42,16 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
     network = Network(reader.lines)
     pairs, chain = _pairs_and_chain(network, settings)
     found = suspects(pairs)
+    chain = chain or network.longest_chain(
+        pairs if settings["pairs"] != "all" else network.neighbours(),
+        name_key(found[0].names[0]) if found else None,
+    )
     suspected = {name for suspect in found for name in suspect.names}
     steps, remark = at_most(reader.steps)
     twist = [_twist_plot(network, chain)] if len(chain) > 1 else []
     stations = _station_table(network, suspected)
     result = Prepared(
-        title=tr(
-            "Laplace stations: {names}",
-            names=list_names([s.name for s in network.stations.values()], 2),
-        ),
+        title=list_names([station.name for station in network.stations.values()], 1),
         notices=[*survey.notices, *rows.notices(), *reader.notices, *_verdicts(pairs, found)],
         rows=[_pair_row(pair) for pair in pairs]
         or [[*stations.rows[0][:1], "", *stations.rows[0][1:3], "", "", ""]],
@@ -124,11 +125,10 @@ def _pairs_and_chain(network: Network, settings: Settings) -> tuple[list[Pair], 
     most = MOST_FOR_ALL_PAIRS if settings["pairs"] == "all" else MOST_STATIONS
     if len(network.stations) > most:
         raise InputError(tr("These pairs can be formed of {most} stations at most.", most=most))
-    neighbours = network.neighbours()
     pairs = (
         [network.pair(*ends) for ends in combinations(network.stations, 2)]
         if settings["pairs"] == "all"
-        else neighbours
+        else network.neighbours()
     )
     text = settings["chain"] or ""
     names = [name.strip() for name in re.split(";" if ";" in text else ",", text) if name.strip()]
@@ -139,7 +139,7 @@ def _pairs_and_chain(network: Network, settings: Settings) -> tuple[list[Pair], 
             )
     chain = list(dict.fromkeys(map(name_key, names)))
     if len(chain) < 2:
-        return pairs, network.longest_chain(neighbours)
+        return pairs, []
     asked = dict.fromkeys([*zip(chain, chain[1:]), (chain[0], chain[-1])])
     unasked = [
         pair
@@ -160,12 +160,12 @@ def _verdicts(pairs: list[Pair], found: list[Suspect]) -> Iterator[Notice]:
         }
         if len(suspect.names) == 1:
             text = tr(
-                "{name} is the suspect: a twist of {twist:.1f}″ there explains failed pairs "
-                "({count})."
+                "{name} is the suspect: a twist of {twist:.1f}″ there explains {count} of the "
+                "failures."
             )
         else:
             text = tr(
-                "A twist of {twist:.1f}″ explains failed pairs ({count}), but the pairs cannot "
+                "A twist of {twist:.1f}″ explains {count} of the failures, but the pairs cannot "
                 "tell which station has it: {name}."
             )
             values["name"] = list_names(suspect.names)
@@ -223,7 +223,7 @@ def _twist_plot(network: Network, chain: list[str]) -> Figure:
     chart = svg.points_with_bars(
         list(map(float, twists)), [each.sigma for each in twists], names, "″", True
     )
-    return Figure(chart.svg(), tr("Accumulated twist: d less d at {name}, with ±1σ", name=names[0]))
+    return Figure(chart.svg(), tr("Twist accumulated from {name}, with ±1σ", name=names[0]))
 
 
 def _features(

@@ -27,7 +27,7 @@ from ..qgis_compat import set_label_format
 def misclosure_layout(
     project: Any, layers: Sequence[Any], extent: Any, notes: Sequence[str], figure: Figure | None
 ) -> Any:
-    """A4, landscape. It is added to the project under a name of its own."""
+    """A4, landscape. The legend is that of the last layer."""
     layout, manager, title = (
         QgsPrintLayout(project),
         project.layoutManager(),
@@ -60,9 +60,7 @@ def misclosure_layout(
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    for layer in layers:
-        root.addLayer(layer)
-    legend.setColumnCount(2)
+    root.addLayer(layers[-1])
     legend.setSymbolHeight(3)
     for part in (QgsLegendStyle.Style.Subgroup, QgsLegendStyle.Style.SymbolLabel):
         font = legend.styleFont(part)
@@ -82,7 +80,7 @@ def misclosure_layout(
         picture.setPicturePath(
             f"base64:{svg_base64(figure)}", QgsLayoutItemPicture.Format.FormatSVG
         )
-        add(picture, 204, 105, 86, 34)
-    label("\n\n".join(notes), 8, 206, 144, 82, 56)
+        add(picture, 204, 103, 86, 46)
+    label("\n\n".join(notes), 8, 206, 153, 82, 47)
     manager.addLayout(layout)
     return layout

@@ -31,7 +31,7 @@ class Display:
     exaggeration: float = 1000.0
     nominal_length_m: float = 100.0
     """Of a line to a mark that has no coordinates."""
-    arcsecond_m: float = 500.0
+    arcsecond_m: float = 1000.0
     """The length of a deflection's arrow, for 1″."""
 
     def legend(self, layer: str) -> str:

@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from qgis.core import QgsExpression, QgsSingleSymbolRenderer, QgsWkbTypes
+from qgis.core import (
+    QgsExpression,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsWkbTypes,
+)
 
 from ..formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..messages import tr
@@ -120,6 +126,8 @@ def _deflections(layer: Any) -> None:
     settings = label_settings(" || '  ' || ".join(parts), "#5b2a63", 7.5)
     settings.geometryGenerator, settings.geometryGeneratorEnabled = "end_point($geometry)", True
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    colour = QgsProperty.fromExpression("if(kind = 'observed', '#6b2a75', '#00694c')")
+    settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Color, colour)
     label_points(layer, settings, 2.0, 3)
 
 
@@ -155,7 +163,7 @@ def _laplace_stations(layer: Any) -> None:
     rules += [(label, test, marker("circle", colour, 7.2)) for label, test, colour in _classes()]
     set_rules(layer, [*rules, (tr("Stale"), "stale", marker("circle", "white", 7.2, GREY))])
     text = f"name || '\\nd ' || {signed_expression('misclosure', 1)} || {_state_label()}"
-    label_points(layer, bold_if(label_settings(text, INK, 9), "failed"), 5.2, 10)
+    label_points(layer, bold_if(label_settings(text, INK, 9), "failed"), 5.6, 10)
 
 
 def _history(layer: Any) -> None:

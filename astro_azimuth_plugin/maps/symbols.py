@@ -42,7 +42,8 @@ def angle_expression(field: str) -> str:
 
 
 def signed_expression(field: str, decimals: int) -> str:
-    return f"if({field} < 0, '−', '+') || format_number(abs({field}), {decimals}) || '″'"
+    sign = f"if(round({field}, {decimals}) < 0, '−', '+')"
+    return f"{sign} || format_number(abs({field}), {decimals}) || '″'"
 
 
 def marker(shape: str, fill: str, size_mm: float, outline: str = "#1b1f23") -> Any:

@@ -92,10 +92,10 @@ def edit_and_recompute(app):
     stations.changeAttributeValue(1, stations.fields().indexOf("eta"), 3.0)
     stations.commitChanges()
     app.settle(1.5)
-    assert dock.view.model().index(0, 1).data() == "stale"
+    assert dock.view.model().index(0, 0).data() == "stale"
     dock.recompute_button.click()
     app.settle()
-    assert dock.view.model().index(0, 1).data() == "current"
+    assert dock.view.model().index(0, 0).data() == "current"
     assert abs(next(layer("Azimuths").getFeatures())["geodetic_azimuth"] - SUMMIT_GEODETIC) > 1e-3
 
 

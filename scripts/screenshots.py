@@ -1,0 +1,75 @@
+"""Takes the manual's screenshots, in real QGIS, from the built ZIP."""
+
+import shutil
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+IMAGES, EXAMPLES = ROOT / "docs" / "images", ROOT / "examples"
+
+
+def show_result(app, job):
+    dock = app.menu.windows.dock
+    dock.setUserVisible(True)
+    dock.view.choose([[result.job for result in dock.results].index(job)])
+    dock.buttons[2].click()
+    app.iface.messageBar().clearWidgets()
+
+
+def guided_tie(app):
+    from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+
+    QgsProject.instance().clear()
+    dialog = app.click("new")
+    dialog.file.setFilePath(str(Path.cwd() / "survey.gpkg"))
+    dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
+    dialog.create()
+    app.settle()
+    guide = app.click("guide")
+    guide.centre.setText("SIM TOWER")
+    guide.mark.set_name("SIM GNSS")
+    values = "39 57 22.04424 N", "79 46 16.44420 W", 351.204, 0.004, 0.003, 0.011, 3.42, -4.87
+    for field, value in zip(guide.fields.values(), values):
+        field.setText(str(value))
+    app.photograph(guide, IMAGES / "guide.png")
+    guide.proceed()
+    app.settle()
+    shot = app.menu.windows.dialogs["reduce"]
+    shot.editor.open_file(EXAMPLES / "simulated-sun-shot.csv")
+    shot.options.set_settings({"instrument": "total-station-1"})
+    app.photograph(shot, IMAGES / "reduce.png")
+    shot.save_button.click()
+    app.settle()
+    tie = app.menu.windows.dialogs["tie"]
+    header, cells = (
+        line.split(",") for line in (EXAMPLES / "simulated-tie.csv").read_text().splitlines()
+    )
+    tie.editor.model.set_cells((0, key, cell) for key, cell in list(zip(header, cells))[3:])
+    app.photograph(tie, IMAGES / "tie.png")
+    tie.save_button.click()
+    app.settle()
+    tie.close()
+    app.iface.messageBar().clearWidgets()
+    app.photograph(app.window, IMAGES / "tie-map.png")
+
+
+def steps(app):
+    app.click("example")
+    app.iface.messageBar().clearWidgets()
+    app.photograph(app.window, IMAGES / "misclosures.png")
+    show_result(app, "deflections")
+    app.photograph(app.window, IMAGES / "deflections.png")
+    show_result(app, "black")
+    app.menu.windows.dock.buttons[1].click()
+    app.photograph(app.menu.windows.dialogs["black"], IMAGES / "black.png")
+    app.menu.windows.dialogs["black"].close()
+    guided_tie(app)
+
+
+if __name__ == "__main__":
+    import real_qgis
+
+    # Not in the temporary folder, where QGIS would mark every layer as temporary.
+    profiles = ROOT / "build" / "screenshots"
+    shutil.rmtree(profiles, ignore_errors=True)
+    profiles.mkdir(parents=True)
+    real_qgis.run(Path(__file__).resolve(), profiles)
