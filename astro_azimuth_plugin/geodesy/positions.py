@@ -37,9 +37,10 @@ def placed_at(
 ) -> Station:
     latitude_deg, longitude_deg, height_m = ellipsoid.geodetic(position.value)
     covariance = position.transformed(local_axes(latitude_deg, longitude_deg)).covariance
-    north, east, up = sigmas = np.sqrt(np.diag(covariance)).tolist()
+    # Rounded, so that computing the same again leaves the station as it is.
+    north, east, up = sigmas = np.sqrt(np.diag(covariance)).round(6).tolist()
     north_east, north_up, east_up = (
-        float(covariance[row, column] / (sigmas[row] * sigmas[column] or 1))
+        round(float(covariance[row, column] / (sigmas[row] * sigmas[column] or 1)), 4)
         for row, column in _PAIRS
     )
     return replace(

@@ -100,7 +100,7 @@ class StationIndex:
 
     def suggestion(self, name: str) -> str:
         """A sentence to add to an error, if some station's name is close to this one."""
-        near = difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.75)
+        near = difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.65)
         return (
             " " + tr("Did you mean “{name}”?", name=self._by_key[near[0]][0].name) if near else ""
         )

@@ -129,9 +129,7 @@ class GuidedTie(QDialog):
         centre = self.centre.text().strip()
         direct = [each for each in azimuths if name_key(each.mark) == name_key(centre)]
         line = (direct or azimuths)[0]
-        cells = (
-            {"source": "astronomic"} if direct else {"source": "astronomic", "backsight": line.mark}
-        )
+        cells = {} if direct else {"backsight": line.mark}
         tie = self._show_job("tie")
         tie.editor.load(Table(tie.job.table_title, [(1, cells)]))
         tie.pickers["eccentric"].set_name(line.station)

@@ -13,6 +13,7 @@ from ..geodesy.stations import StationIndex, name_key
 from ..jobs import all_jobs
 from ..jobs.outcome import Inputs, Outcome, Result, Survey, deflection_at
 from ..messages import Progress, no_progress
+from . import sql
 from .drawing import Draughtsman
 from .products import facts_of, stored_facts, touched_topics
 from .register import Register
@@ -57,7 +58,7 @@ def save(
     stored = stored_results(register)
     entries = _entries(batch, stored)
     old_rows = observations(register, [entry.old for entry in entries if entry.old])
-    writer = _Writer(register, {result.id for result in stored if result.is_stale})
+    writer = _Writer(register)
     placed = [
         replace(station, computed_by=entry.id)
         for entry in entries
@@ -81,6 +82,7 @@ def save(
             rows = [cells for _, cells in old_rows[entry.id].rows] if entry.old else []
             writer.write_observations(writes, entry, rows)
             writer.write_result(writes, entry, after)
+        writes.execute(sql.inherit_staleness())
     return [Saved(entry.id, entry.result.title, entry.old is not None) for entry in entries]
 
 
@@ -104,9 +106,9 @@ def _entries(batch: Sequence[Computed], stored: Sequence[StoredResult]) -> list[
 
 
 class _Writer:
-    def __init__(self, register: Register, stale_ids: set[str]) -> None:
+    def __init__(self, register: Register) -> None:
         self.draughtsman = Draughtsman(register.datum.ellipsoid, register.display)
-        self.lineage, self.stale_ids = Lineage(register), stale_ids
+        self.lineage = Lineage(register)
         self.jobs = all_jobs()
 
     def release_marks(self, writes: Writes, entry: _Entry) -> None:
@@ -131,7 +133,7 @@ class _Writer:
         state = {
             "result_id": entry.id,
             "doubtful": result.is_doubtful,
-            "stale": not self.stale_ids.isdisjoint(entry.inputs.results),
+            "stale": False,
         }
         links, snapshot = _links(entry)
         record = {

@@ -83,6 +83,14 @@ def touch(topics: Sequence[str]) -> Iterator[str]:
         yield _make_stale(_users_of("'topic'", literal(topic)))
 
 
+def inherit_staleness() -> str:
+    """A result that has just been written may build on one that is stale."""
+    return _make_stale(
+        "SELECT link.result_id FROM result_inputs AS link JOIN results AS parent "
+        "ON parent.result_id = link.key WHERE link.role = 'result' AND parent.stale"
+    )
+
+
 def forget_extent(table: TableSchema) -> str:
     """GDAL then finds it afresh."""
     return _fill(

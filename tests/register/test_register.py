@@ -25,7 +25,7 @@ from astro_azimuth_plugin.formats.station_table import station_layout
 from astro_azimuth_plugin.geodesy.datum import datum_of
 from astro_azimuth_plugin.messages import CancelledError, InputError
 from astro_azimuth_plugin.register import saving
-from astro_azimuth_plugin.register.project import add_layers, layers_of, refresh_layers
+from astro_azimuth_plugin.register.project import add_layers, layers_of
 from astro_azimuth_plugin.register.register import Register
 from astro_azimuth_plugin.register.results import delete_results, stored_report
 from astro_azimuth_plugin.register.running import recompute_stale
@@ -174,8 +174,8 @@ def test_a_users_pending_edits_are_neither_committed_nor_dropped(register, proje
     stations.startEditing()
     stations.changeAttributeValue(1, stations.fields().indexOf("eta"), 9.0)
     save(register, "reduce", BOOK)
-    refresh_layers(project, register)
-    assert layers["azimuths"].featureCount() == 2
+    add_layers(project, register)
+    assert dict(layers_of(project, register))["azimuths"].featureCount() == 2
     assert read_stations(register).require("SUMMIT").eta_arcsec == -6.62
     assert stations.commitChanges()
     assert stale_titles(register) == [AT_SUMMIT]

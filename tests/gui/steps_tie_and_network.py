@@ -1,0 +1,97 @@
+"""Run inside real QGIS: the example's misclosure map, every job's dialog, and the guided tie."""
+
+from pathlib import Path
+
+from qgis.core import QgsLayoutExporter, QgsLayoutItemLabel, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+
+def layer(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def misclosure_map(app):
+    dock, pairs = app.menu.windows.misclosure_dock, layer("Pairs: w")
+    assert "SIM KNOB is the suspect" in dock.verdict.text()
+    dock.view.sortByColumn(2, Qt.SortOrder.AscendingOrder)
+    dock.view.selectRow(0)
+    (worst,) = pairs.selectedFeatures()
+    assert worst["misclosure"] == pairs.minimumValue(pairs.fields().indexOf("misclosure"))
+    pairs.selectByExpression("failed")
+    assert len(dock.view.chosen_rows()) == 4
+    designer = dock.open_layout()
+    labels = [
+        item.text() for item in designer.layout().items() if isinstance(item, QgsLayoutItemLabel)
+    ]
+    assert any("NAD83(2011)" in text for text in labels)
+    exporter = QgsLayoutExporter(designer.layout())
+    assert exporter.exportToPdf("map.pdf", exporter.PdfExportSettings()) == 0
+    designer.close()
+
+
+def type_cell(editor, key, text):
+    view = editor.view
+    index = view.model().index(editor.model.keys.index(key), 0)
+    view.setCurrentIndex(index)
+    view.edit(index)
+    QTest.keyClicks(view.indexWidget(index), text)
+    QTest.keyClick(view.indexWidget(index), Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def guided_tie(app):
+    from astro_azimuth_plugin.bundle import shipped
+
+    guide = app.click("guide")
+    guide.centre.setText("NEW")
+    guide.mark.set_name("SIM GNSS")
+    guide.proceed()
+    shot = app.menu.windows.dialogs["reduce"]
+    assert shot.pickers["station"].name() == "SIM GNSS"
+    shot.editor.open_file(shipped("examples") / "simulated-sun-shot.csv")
+    app.settle()
+    shot.save_button.click()
+    app.settle()
+    tie = app.menu.windows.dialogs["tie"]
+    type_cell(tie.editor, "angle", "131 48 00")
+    type_cell(tie.editor, "distance", "25.5")
+    app.settle()
+    assert tie.preview.bands, tie.messages.toPlainText()
+    assert "25.500 m" in tie.figure.figure.svg
+    tie.save_button.click()
+    app.settle()
+    tie.close()
+    (line,) = layer("Ties").getFeatures("centre = 'NEW'")
+    assert abs(line["geodetic_azimuth"] - 90) < 0.002
+    assert not tie.preview.bands
+    assert len(list(layer("Control stations").getFeatures("name = 'NEW'"))) == 1
+
+
+def every_dialog(app):
+    from astro_azimuth_plugin.jobs import all_jobs
+
+    for key in all_jobs():
+        dialog = app.click(key)
+        assert dialog.messages.toPlainText().strip()
+        assert "fault" not in dialog.messages.toPlainText()
+        assert dialog.minimumSizeHint().width() < 1366
+        assert dialog.minimumSizeHint().height() < 700
+        dialog.close()
+    assert "The register" in app.click("help").browser.toPlainText()
+
+
+def steps(app):
+    app.click("example")
+    misclosure_map(app)
+    guided_tie(app)
+    every_dialog(app)
+    QgsProject.instance().write(str(Path.cwd() / "project.qgz"))
+    QgsProject.instance().clear()
+    app.settle(1.5)
+    assert app.menu.windows.dock.results == []
+    QgsProject.instance().read("project.qgz")
+    app.settle(1.5)
+    assert len(app.menu.windows.dock.results) == 15
+    print("tie and network done")

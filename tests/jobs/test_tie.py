@@ -1,0 +1,248 @@
+import json
+import math
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+import pyproj
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from simulation import GEOD, Site, field_book
+from support import EXAMPLES, REFERENCE, rows_of, run, warns
+
+from astro_azimuth_plugin.api import InputError
+
+ECC = Site("ECC", 40.2, -77.1, 420.0, 6.0, -9.0)
+CENTRE = ECC.offset("TOP", 52.0, 48.0, 7.5)
+NAMES = {"eccentric": "ECC", "centre": "TOP"}
+
+
+def known(site, **more):
+    return site.row(xi=site.xi, eta=site.eta, **more)
+
+
+def observed(start=ECC, end=CENTRE, key="azimuth", **changes):
+    azimuth, zenith, distance = start.sight(end, 1.5, 1.8)
+    heights = {"instrument_height": 1.5, "target_height": 1.8}
+    return {
+        **NAMES,
+        key: azimuth,
+        "north": "astronomic",
+        "distance": distance,
+        "zenith": zenith,
+        **heights,
+        **changes,
+    }
+
+
+def tie(rows, stations=None, **options):
+    return run("tie", rows, stations or [known(ECC)], angles="degrees", **options)
+
+
+def miss_m(station, site):
+    """North, east and up."""
+    azimuth, _, length = GEOD.inv(
+        site.longitude, site.latitude, station["longitude"], station["latitude"]
+    )
+    up = 0.0 if station["height"] is None else station["height"] - site.height
+    return np.array(
+        [length * math.cos(math.radians(azimuth)), length * math.sin(math.radians(azimuth)), up]
+    )
+
+
+def assert_at(found, site, tolerance_m=1e-4):
+    (station,) = found["stations"]
+    assert station["name"] == site.name
+    assert np.linalg.norm(miss_m(station, site)) < tolerance_m
+
+
+def test_the_reference_ties_hold_to_a_fifth_of_a_millimetre():
+    found = run("tie", REFERENCE / "ties" / "ties.csv", REFERENCE / "ties" / "stations.csv")[
+        "stations"
+    ]
+    expected = rows_of(REFERENCE / "ties" / "expected.csv")
+    assert [station["name"] for station in found] == [row["name"] for row in expected]
+    for station, row in zip(found, expected):
+        site = Site("", *(float(row[key]) for key in ("latitude", "longitude", "height")))
+        assert np.linalg.norm(miss_m(station, site)) < 2e-4
+
+
+@given(
+    st.floats(-80, 80),
+    st.floats(-180, 180),
+    st.floats(0, 360),
+    st.floats(2, 100),
+    st.floats(-0.4, 0.4),
+    st.booleans(),
+    st.booleans(),
+)
+def test_either_end_follows_from_the_other_observed_at_either(
+    latitude, longitude, azimuth, length, slope, from_centre, to_centre
+):
+    eccentric = Site("ECC", latitude, longitude, 900.0, -12.0, 20.0)
+    centre = eccentric.offset("TOP", azimuth, length, slope * length)
+    row = (
+        observed(centre, eccentric, "back_azimuth") if from_centre else observed(eccentric, centre)
+    )
+    given, sought = (eccentric, centre) if to_centre else (centre, eccentric)
+    found = tie([row], [known(given)])
+    assert_at(found, sought)
+    delta = [found["ties"][0][key] for key in ("dx", "dy", "dz")]
+    assert delta == pytest.approx(centre.geocentric() - eccentric.geocentric(), abs=1e-4)
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("ft", 0.3048), ("usft", 1200 / 3937)])
+def test_lengths_may_be_in_either_foot(unit, metres):
+    row = observed()
+    row.update(
+        {key: row[key] / metres for key in ("distance", "instrument_height", "target_height")}
+    )
+    assert_at(tie([row], unit=unit), CENTRE, 3e-5)
+    assert_at(tie([{**row, "unit": unit}]), CENTRE, 3e-5)
+
+
+def test_a_horizontal_distance_gives_a_height_only_with_a_height_difference():
+    row = {**NAMES, "azimuth": 52.0, "north": "geodetic", "distance": 48 * (1 + 427.5 / 6.375e6)}
+    flat = tie([row])
+    assert_at(flat, CENTRE, 5e-4)
+    assert flat["stations"][0]["height"] is None
+    assert flat["ties"][0]["dx"] is None
+    assert tie([{**row, "height_difference": 7.5}])["stations"][0]["height"] == pytest.approx(
+        427.5, abs=0.002
+    )
+
+
+def test_a_grid_azimuth_is_turned_by_its_convergence():
+    to_grid = pyproj.Transformer.from_crs(4269, 26918, always_xy=True).transform
+    east, north = np.subtract(*(to_grid(site.longitude, site.latitude) for site in (CENTRE, ECC)))
+    row = observed(azimuth=math.degrees(math.atan2(east, north)), north="grid")
+    assert_at(tie([row], crs="EPSG:4269", grid="EPSG:26918"), CENTRE)
+    assert_at(tie([row], [known(CENTRE)], crs="EPSG:4269", grid="EPSG:26918"), ECC)
+
+
+def test_an_angle_may_be_turned_from_a_typed_azimuth_or_from_coordinates():
+    far = ECC.offset("FAR", 200.0, 3000.0, 400.0)
+    backsight = ECC.sight(far)[0]
+    row = observed(
+        azimuth="", backsight="FAR", angle=(ECC.sight(CENTRE, 1.5, 1.8)[0] - backsight) % 360
+    )
+    assert_at(tie([{**row, "backsight_azimuth": backsight}]), CENTRE)
+    assert_at(tie([row], [known(ECC), far.row()]), CENTRE)
+
+
+def test_a_misclosure_tells_whether_a_mark_has_moved():
+    def check(moved_m):
+        centre = CENTRE.offset("TOP", 90.0, moved_m).row(
+            sigma_north=0.003, sigma_east=0.003, sigma_up=0.005
+        )
+        found = tie([observed()], [known(ECC), centre])
+        assert found["stations"] == []
+        return found["ties"][0]
+
+    assert check(0.004)["misclosure"]["passes"]
+    moved = check(0.03)
+    assert moved["misclosure"]["east"] == pytest.approx(-0.03, abs=1e-4)
+    assert not moved["misclosure"]["passes"]
+    assert warns(moved, "has moved")
+
+
+def test_an_end_with_coordinates_can_be_computed_afresh():
+    assert_at(
+        tie([observed()], [known(ECC), CENTRE.offset("TOP", 0, 9).row()], compute="centre"), CENTRE
+    )
+
+
+def test_repeated_ties_average_their_own_errors_but_not_a_shared_azimuth():
+    row = observed(north="geodetic", sigma_azimuth=30)
+    rows = [{**row, "distance": row["distance"] + step} for step in (-0.001, 0.001)]
+    once, twice = (tie(each)["stations"][0] for each in ([row], rows))
+    assert twice["latitude"] == pytest.approx(once["latitude"], abs=1e-10)
+    assert twice["ellipse"]["minor"] == pytest.approx(
+        once["ellipse"]["minor"] / math.sqrt(2), rel=0.01
+    )
+    assert twice["ellipse"]["major"] == pytest.approx(48 * math.radians(30 / 3600), rel=0.01)
+    assert twice["ellipse"]["azimuth"] == pytest.approx(142, abs=0.1)
+    assert tie([row, {**row, "distance": row["distance"] + 0.1}])["stations"][0]["doubtful"]
+
+
+def test_a_chain_of_ties_is_followed_in_any_order():
+    last = CENTRE.offset("RM", 170.0, 20.0)
+    found = tie([observed(CENTRE, last, eccentric="TOP", centre="RM"), observed()])
+    assert np.linalg.norm(miss_m(found["stations"][1], last)) < 1e-4
+
+
+def test_the_95_percent_ellipses_hold_95_percent_of_the_outcomes():
+    random, trials = np.random.default_rng(3), 1000
+    rows, stations, clean = [], [], observed(sigma_azimuth=20, sigma_distance=0.001)
+    for trial in range(trials):
+        north, east = random.normal(0, (0.001, 0.003))
+        given = ECC.offset(
+            f"E{trial}", math.degrees(math.atan2(east, north)), math.hypot(north, east)
+        )
+        xi, eta = random.normal((ECC.xi, ECC.eta), 2)
+        stations.append(given.row(xi=xi, eta=eta, sigma_north=0.001, sigma_east=0.003))
+        errors = {"azimuth": 20 / 3600, "distance": 0.001, "zenith": 5 / 3600}
+        noisy = {key: clean[key] + random.normal(0, sigma) for key, sigma in errors.items()}
+        rows.append({**clean, **noisy, "eccentric": given.name, "centre": f"C{trial}"})
+    inside = 0
+    for station in tie(rows, stations)["stations"]:
+        (north, east, _), ellipse = miss_m(station, CENTRE), station["ellipse"]
+        turned = complex(north, east) * np.exp(-1j * math.radians(ellipse["azimuth"]))
+        inside += (turned.real / ellipse["major"]) ** 2 + (
+            turned.imag / ellipse["minor"]
+        ) ** 2 < 5.991
+    assert abs(inside / trials - 0.95) < 3 * math.sqrt(0.95 * 0.05 / trials)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"distance": 0}, "column “distance”: A tie needs one distance, above zero"),
+        ({"distance": -3}, "above zero"),
+        ({"eccentric": "ECD"}, "Neither “ECD” nor “TOP” has coordinates.*Did you mean “ECC”"),
+        ({"north": "grid"}, "column “north”: A grid azimuth needs the CRS"),
+        ({"north": ""}, "Say which north"),
+        ({"north": "magnetic"}, "not one of"),
+        ({"azimuth": "", "backsight": "NOWHERE", "angle": 10}, "No azimuth from ECC to “NOWHERE”"),
+        ({"at": "centre"}, "back_azimuth"),
+        ({"angle": 10}, "or a backsight and an angle"),
+        ({"centre": "ecc"}, "two different stations"),
+        ({"unit": "yd"}, "unit must be"),
+    ],
+)
+def test_a_bad_tie_gets_a_clear_error(changes, message):
+    with pytest.raises(InputError, match=message):
+        tie([observed(**changes)])
+
+
+def specification(tmp_path, start_hour, minutes, **options):
+    start = datetime(2023, 5, 2, start_hour, 3, 7, tzinfo=timezone.utc)
+    sets = [("Sun", start + timedelta(minutes=each)) for each in minutes]
+    book = field_book(ECC, ("TOP", *ECC.sight(CENTRE, 1.5, 1.8)[:2]), sets, limb="left")
+    (tmp_path / "shot.json").write_text(json.dumps(run("reduce", book, [known(ECC)], **options)))
+    found = tie([observed(azimuth="", north="")], azimuths=[tmp_path / "shot.json"])
+    assert_at(found, CENTRE)
+    return found["ties"][0]["specification"][0]
+
+
+def test_a_tie_on_a_stored_sun_shot_is_checked_rule_by_rule(tmp_path):
+    assert set(specification(tmp_path, 12, (0, 70), instrument="theodolite-1").values()) == {"pass"}
+    poor = specification(tmp_path, 16, (0, 20), instrument="theodolite-6")
+    assert [rule for rule in poor if poor[rule] == "fail"] == ["instrument", "noon", "time", "sets"]
+    unstated = specification(tmp_path, 12, (0, 70))
+    assert [rule for rule in unstated if unstated[rule] == "not recorded"] == ["instrument", "time"]
+
+
+def test_a_typed_azimuth_records_little_and_the_needed_accuracy_follows_the_length():
+    (short,) = tie([observed(distance=30, zenith=90)])["ties"]
+    assert short["needed_sigma_azimuth"] == pytest.approx(20.6, abs=0.05)
+    assert list(short["specification"][0].values()).count("not recorded") == 5
+    assert tie([observed(distance=80)])["ties"][0]["specification"][0]["length"] == "fail"
+
+
+def test_azimuths_on_another_datum_are_refused(tmp_path):
+    stations = EXAMPLES / "simulated-stations.csv"
+    shot = run("reduce", EXAMPLES / "simulated-sun-shot.csv", stations, crs="EPSG:4267")
+    (tmp_path / "shot.json").write_text(json.dumps(shot))
+    with pytest.raises(InputError, match="on NAD27"):
+        run("tie", EXAMPLES / "simulated-tie.csv", stations, azimuths=[tmp_path / "shot.json"])
