@@ -72,6 +72,7 @@ def test_the_report_shows_the_steps_and_keeps_users_text_as_text(tmp_path):
     [
         (["--stations", "absent.csv"], "absent.csv: The file cannot be read"),
         ([*STATIONS, "--crs", "EPSG:1"], "not a known CRS"),
+        ([*STATIONS, "--crs", "foo"], "not a known CRS"),
         ([*STATIONS, "--grid", "EPSG:4326"], "needs a projected CRS"),
         ([*STATIONS, "--dut1", "5"], "between -1 and 1"),
         ([*STATIONS, "--report", str(BOOK)], "would overwrite"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..geodesy.centring import CENTRED, Eccentricity, eccentricity_between
@@ -140,6 +140,20 @@ def centring_from(
             row.angle_deg("astro_longitude", (-360, 360), "ew"),
         ),
     )
+
+
+def share_elements(rows: Sequence[Row]) -> None:
+    """A station's centre and eccentricity, and a set's reading on the centre, are written once."""
+    for key, scope in (("centre", ()), ("eccentricity", ()), ("centre_direction", ("set",))):
+        owners = [tuple(name_key(row.name(part)) for part in ("station", *scope)) for row in rows]
+        stated = {
+            owner: row.cells[key] for owner, row in reversed(list(zip(owners, rows))) if key in row
+        }
+        for owner, row in zip(owners, rows):
+            if owner in stated and (
+                not scope or ("direction" in row and "centre_angle" not in row)
+            ):
+                row.cells = {key: stated[owner], **row.cells}
 
 
 def _centre_angle_deg(row: Row) -> float | None:

@@ -57,6 +57,7 @@ class Rows:
         self.table, self.spelling = table, spelling or Spelling()
         self.bare_angles: dict[str, list[str]] = {}
         self.whole_minutes: list[int] = []
+        self.switched_off: set[int] = set()
 
     def __iter__(self) -> Iterator[Row]:
         return (Row(self, number, cells) for number, cells in self.table.rows)
@@ -83,6 +84,11 @@ class Rows:
                 )
                 severity = Severity.DOUBT if chance < 0.01 else Severity.WARNING
                 found.append(Notice("looks-packed", text, severity))
+        if self.switched_off:
+            text = tr(
+                "Switched off, and not used: {rows}.", rows=list_rows(list(self.switched_off))
+            )
+            found.append(Notice("switched-off", text, Severity.NOTE))
         if self.whole_minutes:
             text = tr(
                 "The time has no seconds in {rows}. A spreadsheet may have dropped them, and half "
@@ -144,7 +150,9 @@ class Row:
         return self.parsed(key, parse)
 
     def is_used(self) -> bool:
-        return self.choice("use", YES_NO, "yes, no") is not False
+        is_used = self.choice("use", YES_NO, "yes, no") is not False
+        self.rows.switched_off.update(() if is_used else [self.number])
+        return is_used
 
     def unit(self, key: str) -> str:
         """The header's, if what it has in brackets is a unit at all."""

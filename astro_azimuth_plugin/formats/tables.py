@@ -201,6 +201,8 @@ def _unread_columns(header: Header, layout: Layout) -> Iterator[Notice]:
         for near in difflib.get_close_matches(header_key(title), free, n=1, cutoff=0.8):
             text = tr("The column “{title}” was not read. If it is the {key}, rename it.")
             yield Notice("misspelt-column", text.format(title=title, key=layout.by_header[near]))
+    if any(header_key(title) == "use" for title in unread):
+        yield Notice("no-switch", tr("This table cannot switch rows off, so every row was used."))
     if unread:
         text = tr("Columns not read in {file}: {titles}.")
         text = text.format(file=header.sheet.source, titles=", ".join(unread))

@@ -16,10 +16,10 @@ from .angles import ARCSEC_PER_DEG, difference_arcsec, wrap_360
 from .bodies import SUN
 from .budget import pointing_sigmas_arcsec, propagated_covariances
 from .datum import Datum
-from .deflection import Deflection
+from .deflection import Deflection, best_deflection
 from .diagnosis import HORIZON_DEG
 from .ellipsoid import local_axes
-from .field_book import FieldBook
+from .field_book import Columns, FieldBook
 from .groups import group_mean, group_sum, renumber
 from .hour_angle import ReductionOptions, observe
 from .least_squares import SingularError, Solution, solve
@@ -27,6 +27,7 @@ from .nights import Determination
 from .pairing import Angles
 from .sightings import Sightings, sight
 from .stations import Station, StationIndex
+from .timescales import DAY_S
 
 _MOST_ITERATIONS = 20
 _CONVERGED_ARCSEC = 1e-6
@@ -35,7 +36,8 @@ _SUN_FROM_LATITUDE_DEG = 10.0, 60.0
 _SAME_ALTITUDE_DEG = 5.0
 _SUSPECT_SIGMAS = 3.3
 _GROSS_FACTOR = 5.0
-_IMPOSSIBLE_ARCSEC = 300.0
+_VISIT_S = 900.0
+_RARE_ARCSEC = 60.0
 
 
 def design_matrix(
@@ -65,6 +67,8 @@ class Programme:
     weight: np.ndarray
     residual_arcsec: np.ndarray
     is_suspect: np.ndarray
+    star: np.ndarray
+    """For each angle: one code for each visit to a body, and for each mark in that visit."""
     external_sigma: float | None
     """m₀ from the sets' mean residuals, to set beside the solution's own from single pointings."""
     notices: tuple[Notice, ...] = ()
@@ -84,7 +88,7 @@ class Programme:
     def determination(self, line: int) -> Determination:
         own = [0, 1, 2 + line]
         xi, eta, azimuth = self.values[own].tolist()
-        sets = len(np.unique(self.angles.round[self.angles.used & (self.angles.line == line)]))
+        sets = len(np.unique(self.star[self.angles.used & (self.angles.line == line)]))
         covariance = self.covariance[np.ix_(own, own)]
         return Determination(xi, eta, wrap_360(azimuth / ARCSEC_PER_DEG), covariance, sets)
 
@@ -108,10 +112,18 @@ def solve_programme(
     options: ReductionOptions,
     equal_weights: bool,
 ) -> Programme:
-    """`book` is one station's. The station's own deflection, if it has one, is not used."""
+    """`book` is one station's. A deflection that it already has is used only as a check."""
     book, angles, sky = observe(book, index, datum, options)
     (station,), used, lines = angles.stations, angles.used, len(angles.lines)
     place, values = Place(book.source, int(angles.pointings.row[0])), np.zeros(2)
+    visit = _visits(angles.pointings)[angles.pointing]
+    star, firsts = renumber(visit * lines + angles.line)
+    stars = len(firsts)
+
+    def by_star(values: np.ndarray) -> np.ndarray:
+        """The same in both faces, so that a star's collimation cannot leak into the position."""
+        return np.nan_to_num(group_mean(values[used], star[used], stars), nan=values.max())[star]
+
     for _ in range(_MOST_ITERATIONS):
         plumb_line_deg = Deflection("", *values[:2]).plumb_line_deg(station)
         horizon = np.repeat(local_axes(*plumb_line_deg)[..., None], len(angles.pointings), axis=-1)
@@ -128,12 +140,13 @@ def solve_programme(
         position = design_matrix(
             sightings.centre.azimuth_deg[angles.pointing], altitude_deg, plumb_line_deg[0]
         )
-        design = np.column_stack([position[:, :2], np.eye(lines)[angles.line], *faces])
+        design = np.column_stack(
+            [*map(by_star, position.T[:2]), np.eye(lines)[angles.line], *faces]
+        )
         misfit = difference_arcsec(observed_deg, design[:, 2:] @ values[2:] / ARCSEC_PER_DEG)
         sigma_arcsec = pointing_sigmas_arcsec(angles, sightings, options.instrument)
-        weight = (
-            np.ones(len(used)) if equal_weights else (sigma_arcsec[used].max() / sigma_arcsec) ** 2
-        )
+        variance = by_star(sigma_arcsec**2)
+        weight = np.ones(len(used)) if equal_weights else variance[used].max() / variance
         solution = _step(design[used], misfit[used], weight[used], angles, place)
         values = values + solution.unknowns
         if np.abs(solution.unknowns).max() < _CONVERGED_ARCSEC:
@@ -146,11 +159,13 @@ def solve_programme(
 
     gain = np.zeros((len(values), len(used)))
     gain[:, used] = solution.gain
-    random, common, set_sigma = propagated_covariances(angles, sightings, options.instrument, gain)
-    sets = np.bincount(angles.round[used], minlength=len(set_sigma)) > 0
-    set_residual = np.nan_to_num(group_mean(misfit[used], angles.round[used], len(sets)))
+    random, common, set_sigma = propagated_covariances(
+        angles, sightings, options.instrument, gain, visit, star
+    )
+    sets = np.bincount(star[used], minlength=stars) > 0
+    set_residual = np.nan_to_num(group_mean(misfit[used], star[used], stars))
     freedom = int(sets.sum()) - 2 - lines
-    set_weight = group_sum(weight * used, angles.round, len(sets))
+    set_weight = group_sum(weight * used, star, stars)
     excess = (
         float(np.sum((set_residual[sets] / set_sigma[sets]) ** 2) / freedom) if freedom > 0 else 0.0
     )
@@ -165,6 +180,7 @@ def solve_programme(
         solution=solution,
         weight=weight,
         residual_arcsec=misfit,
+        star=star,
         is_suspect=used
         & (
             np.abs(misfit)
@@ -173,6 +189,18 @@ def solve_programme(
         external_sigma=math.sqrt(set_weight @ set_residual**2 / freedom) if freedom > 0 else None,
     )
     return replace(programme, notices=tuple(_notices(programme, math.sqrt(factor), freedom)))
+
+
+def _visits(pointings: Columns) -> np.ndarray:
+    """A code for each run of pointings on one body in one set, within a quarter of an hour."""
+    seconds = (pointings.mjd - pointings.mjd[0]) * DAY_S + pointings.seconds
+    visit, code, opened = np.empty(len(pointings), dtype=int), -1, (-1, -1, 0.0)
+    for at in np.lexsort((seconds, pointings.body, pointings.set)).tolist():
+        own = int(pointings.set[at]), int(pointings.body[at]), float(seconds[at])
+        if own[:2] != opened[:2] or own[2] - opened[2] > _VISIT_S:
+            code, opened = code + 1, own
+        visit[at] = code
+    return visit
 
 
 def _robust_scale(standardised: np.ndarray) -> float:
@@ -251,13 +279,30 @@ def _notices(programme: Programme, factor: float, freedom: int) -> Iterator[Noti
         )
         severity = Severity.DOUBT if factor > _GROSS_FACTOR else Severity.WARNING
         yield Notice("large-residuals", text.format(times=factor), severity)
-    if np.abs(programme.values[:2]).max() > _IMPOSSIBLE_ARCSEC:
+    yield from _plumb_line_notices(programme)
+
+
+def _plumb_line_notices(programme: Programme) -> Iterator[Notice]:
+    """A clock's error leaves no residual. It shows only as an η that is not to be believed."""
+    found, known = programme.values[:2], best_deflection(programme.station)[0]
+    sigmas = np.hypot(
+        np.sqrt(np.diag(programme.covariance)[:2]), (known.sigma_xi_arcsec, known.sigma_eta_arcsec)
+    )
+    gaps = np.abs(found - known.components_arcsec)
+    values = {"xi": found[0], "eta": found[1], "source": known.source}
+    if gaps.max() > _RARE_ARCSEC:
         text = tr(
-            "The plumb line comes out {gap:.0f}′ from the station's normal, which no deflection "
-            "explains. Check the clock, the time zone and the station's coordinates.",
-            gap=np.abs(programme.values[:2]).max() / 60,
+            "The deflection comes out as ξ {xi:+.0f}″ and η {eta:+.0f}″, which is rare even in "
+            "high mountains. Check the clock (1 s is 15″ of longitude), GPS time against UTC, and "
+            "the station's coordinates."
         )
-        yield Notice("impossible-deflection", text, Severity.DOUBT)
+        yield Notice("large-deflection", text.format(**values), Severity.DOUBT)
+    elif (gaps > 3.3 * sigmas).any():
+        text = tr(
+            "The deflection comes out as ξ {xi:+.1f}″ and η {eta:+.1f}″, far from what was "
+            "expected ({source}). Check the clock: 1 s is 15″ of longitude."
+        )
+        yield Notice("deflections-disagree", text.format(**values))
 
 
 def split_nights(book: FieldBook) -> list[FieldBook]:

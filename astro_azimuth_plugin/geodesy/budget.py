@@ -146,15 +146,20 @@ def error_budgets(
 
 
 def propagated_covariances(
-    angles: Angles, sightings: Sightings, instrument: Instrument, gain: np.ndarray
+    angles: Angles,
+    sightings: Sightings,
+    instrument: Instrument,
+    gain: np.ndarray,
+    visit: np.ndarray,
+    star: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For unknowns that are `gain` times the angles' errors, by the causes of `error_budgets`.
 
     Returns the covariance from what varies between sets, that from what is common to them all,
-    and the σ of each round's mean.
+    and the σ of the mean of each group in `star`. The angles of one `visit` share their tilt.
     """
     geometry, epochs = _geometry(angles, sightings, instrument), sightings.sky.epochs
-    pointing, rounds = angles.pointing, len(angles.round_line)
+    pointing, stars = angles.pointing, int(star.max()) + 1
     shared = angles.mark_readings > 0
     on_mark = instrument.mark_arcsec / np.sqrt(np.maximum(angles.mark_readings, 1))
     rate = geometry.rate_arcsec_per_s
@@ -163,7 +168,7 @@ def propagated_covariances(
             np.hypot(instrument.timing_s * rate, instrument.pointing_arcsec * geometry.secant),
             pointing,
         ),
-        (geometry.sigma_tilt_arcsec * geometry.tangent, angles.pointings.set[pointing]),
+        (geometry.sigma_tilt_arcsec * geometry.tangent, visit),
         (on_mark * ~shared, np.arange(len(pointing))),
         (on_mark * shared, angles.half),
     )
@@ -193,9 +198,9 @@ def propagated_covariances(
         )
         return np.asarray(effects @ effects.T)
 
-    share = angles.used / np.maximum(group_sum(angles.used, angles.round, rounds), 1)[angles.round]
-    variance = np.zeros(rounds)
+    share = angles.used / np.maximum(group_sum(angles.used, star, stars), 1)[star]
+    variance = np.zeros(stars)
     for sigma, group in varying:
-        own, firsts = renumber(group * rounds + angles.round)
-        variance += group_sum(np.bincount(own, share * sigma) ** 2, angles.round[firsts], rounds)
+        own, firsts = renumber(group * stars + star)
+        variance += group_sum(np.bincount(own, share * sigma) ** 2, star[firsts], stars)
     return covariance(varying), covariance(common), np.sqrt(variance)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
@@ -54,14 +55,23 @@ class GridDirections:
     notices: tuple[Notice, ...]
 
 
+def _squeezed(name: str) -> str:
+    return re.sub(r"\W", "", name).lower()
+
+
 @lru_cache(maxsize=32)
 def _horizontal_crs(text: str) -> pyproj.CRS:
     try:
-        crs = pyproj.CRS.from_user_input(text)
+        crs = pyproj.CRS.from_user_input(f"EPSG:{text}" if text.isdigit() else text)
     except pyproj.exceptions.CRSError:
+        crs = None
+    # PROJ takes any mere word for the CRS with the nearest name.
+    if crs is None or not (
+        re.search(r"[:=[]|^\d+$", text) or _squeezed(text) == _squeezed(crs.name)
+    ):
         raise InputError(
             tr("“{crs}” is not a known CRS. Give a code such as EPSG:6318.", crs=text[:80])
-        ) from None
+        )
     if crs.is_compound:
         crs = crs.sub_crs_list[0]
     if crs.is_bound and crs.source_crs:

@@ -106,7 +106,7 @@ def diagnose(
     if fit.is_sound:
         return []
     notices = list(_symptoms(evidence, found, fit))
-    cause = _limb_or_face_blunder(evidence, found)
+    cause = _limb_or_face_blunder(evidence, found) or _limb_throughout(evidence, found, fit)
     if cause is None and seek_cause:
         cause = _zone_or_sign_blunder(_thinned(evidence), fit, ellipsoid, options)
     return notices + ([cause] if cause else [])
@@ -196,6 +196,23 @@ def _limb_or_face_blunder(evidence: Evidence, found: Sightings) -> Notice | None
                     else tr("half the disc's width in azimuth"),
                 )
                 return Notice("wrong-limb", text, Severity.DOUBT)
+    return None
+
+
+def _limb_throughout(evidence: Evidence, found: Sightings, present: _Fit) -> Notice | None:
+    """The disc's width in azimuth changes with altitude, so sets far apart show a wrong limb."""
+    if present.misfit < 2 or not found.half_width_deg.any():
+        return None
+    centre_deg = found.pointed_azimuth_deg - found.limb_offset_deg
+    for side, name in ((-1, tr("left limb")), (0, tr("centre")), (1, tr("right limb"))):
+        if _fit(
+            evidence, centre_deg + side * found.half_width_deg, found.centre.altitude_deg
+        ).is_sound:
+            text = tr(
+                "The observations would fit if every pointing was on the {limb}. Probably a wrong "
+                "limb was recorded."
+            )
+            return Notice("wrong-limb", text.format(limb=name), Severity.DOUBT)
     return None
 
 

@@ -30,6 +30,7 @@ from .stations import Station, StationIndex, name_key
 
 _FACES_DISAGREE_ARCSEC = 60.0
 _MOST_CAUSES_SOUGHT = 200
+_WIDE_SCATTER, _GROSS_SCATTER = 4.0, 12.0
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,11 @@ def reduce_field_book(
             progress(0.8 + 0.2 * number / len(marks))
         deflection, mark, budget = deflections[number], marks[number], budgets[number]
         notices = [*book.notices, *line.notices, *verticals[id(line.station)][1]]
-        notices += [*remarks[number], *grids[number][1], *_line_notices(steps, number, deflection)]
+        notices += [
+            *remarks[number],
+            *grids[number][1],
+            *_line_notices(steps, number, deflection, budget),
+        ]
         expected_deg, tolerance = _expectation(mark, sum(laplace[number]), budget)
         off_course = (
             expected_deg is not None
@@ -310,7 +315,19 @@ def _suspect_notices(steps: Steps, part: np.ndarray) -> Iterator[Notice]:
         yield Notice("suspect", text)
 
 
-def _line_notices(steps: Steps, number: int, deflection: Deflection) -> Iterator[Notice]:
+def _line_notices(
+    steps: Steps, number: int, deflection: Deflection, budget: Budget
+) -> Iterator[Notice]:
+    excess = steps.means.sigma_scatter_arcsec[number] / budget.random
+    if excess > _WIDE_SCATTER:
+        text = tr(
+            "The sets scatter {times:.0f} times more than this instrument should. σ was widened, "
+            "but a wrong limb, time or reading can do more harm than the scatter shows.",
+            times=excess,
+        )
+        yield Notice(
+            "wide-scatter", text, Severity.DOUBT if excess > _GROSS_SCATTER else Severity.WARNING
+        )
     if deflection.eta_arcsec is None:
         text = tr(
             "No deflection of the vertical is known, so there is no astronomic azimuth. The result "

@@ -19,6 +19,7 @@ from .uncertain import Uncertain, weighted_mean
 CRITICAL_RATIO = interval_factor(0.95)
 
 _RESOLUTION_ARCSEC = 1e-4
+_DISCORD_CHANCE = 0.001
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,13 @@ class Network:
             for key, by_mark in self._lines.items()
         }
 
+    def discordant(self) -> Iterator[Station]:
+        """Stations whose own azimuths disagree by far more than their σ allows."""
+        for key, by_mark in self._lines.items():
+            own = [each for repeats in by_mark.values() for each in repeats]
+            if weighted_mean(own, _RESOLUTION_ARCSEC).chance < _DISCORD_CHANCE:
+                yield self.stations[key]
+
     def pair(self, start: str, end: str) -> Pair:
         """A twin point is closed on its own line, whose geodetic orientation then cancels."""
         out, back = self._lines[start].get(end), self._lines[end].get(start)
@@ -157,7 +165,7 @@ class Network:
 
 
 def _mean(misclosures: Sequence[Uncertain]) -> Uncertain:
-    return weighted_mean(misclosures, _RESOLUTION_ARCSEC).estimate
+    return weighted_mean(misclosures, _RESOLUTION_ARCSEC).honest()
 
 
 def suspects(pairs: Sequence[Pair]) -> list[Suspect]:

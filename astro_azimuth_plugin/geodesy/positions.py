@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +31,12 @@ def position_m(station: Station, ellipsoid: Ellipsoid, unstated_m: float = 0.0) 
     )
     value = ellipsoid.geocentric_m(*station.position_deg, station.height_m or 0.0)
     return Uncertain(value, errors.transformed(local_axes(*station.position_deg).T).effects)
+
+
+def levelled(stations: Sequence[Station]) -> list[Station]:
+    """Those with no height are put at the first height that any of them has."""
+    level_m = next((each.height_m for each in stations if each.height_m is not None), None)
+    return [replace(each, height_m=level_m) if each.height_m is None else each for each in stations]
 
 
 def placed_at(

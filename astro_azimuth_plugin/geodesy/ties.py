@@ -33,6 +33,7 @@ class Orientation:
     description: str
     backsight: str = ""
     backsight_zenith_deg: float | None = None
+    backsight_length_m: float | None = None
     angle_deg: float | None = None
     """Clockwise from the backsight to the other end."""
     is_reversed: bool = False
@@ -103,7 +104,11 @@ def tie_vector(
     direct = Sight(occupied, deflection, datum, grid_crs, tie.zenith_deg, tie.horizontal_m)
     oriented = direct
     if orientation.angle_deg is not None:
-        oriented = replace(direct, zenith_deg=orientation.backsight_zenith_deg, length_m=None)
+        oriented = replace(
+            direct,
+            zenith_deg=orientation.backsight_zenith_deg,
+            length_m=orientation.backsight_length_m,
+        )
     given_deg = orientation.azimuth_deg
     if orientation.north is North.GRID:
         given_deg = oriented.norths(

@@ -13,17 +13,18 @@ from .confidence import chi_square_tail
 from .datum import Datum
 from .deflection import Deflection, best_deflection
 from .ellipsoid import local_axes
-from .positions import placed_at, position_m
+from .positions import levelled, placed_at, position_m
 from .stations import Kind, Station, StationIndex, name_key
 from .ties import Tie, TieVector, tie_vector
-from .uncertain import Mean, Uncertain, weighted_mean
+from .uncertain import Adjusted, Uncertain, adjust, weighted_mean
 
 SIGNIFICANCE = 0.05
 MOST_TIES_TOGETHER = 200
 
 _GROSS_CHANCE = 1e-9
 _RESOLUTION_M = 1e-4
-_SIGMA_UNKNOWN_HEIGHT_M = 500.0
+_SIGMA_UNKNOWN_HEIGHT_M = 1000.0
+_SIGMA_UNKNOWN_RISE_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class TiedPair:
     eccentric: Station
     centre: Station
     vectors: list[TieVector]
-    mean: Mean
+    mean: Adjusted
     misclosure: Misclosure | None
 
     @property
@@ -59,7 +60,7 @@ class TiedPair:
     @property
     def local_m(self) -> Uncertain:
         """North, east and up at the eccentric mark."""
-        return self.mean.estimate.transformed(local_axes(*self.eccentric.position_deg))
+        return self.mean.honest().transformed(local_axes(*self.eccentric.position_deg))
 
 
 @dataclass
@@ -119,31 +120,26 @@ def _groups(ties: Sequence[Tie], known: Collection[str]) -> list[list[Tie]]:
 @dataclass
 class _Solver:
     tying: Tying
-    stations: dict[str, Station]
+    given: dict[str, Station]
     index: StationIndex
     datum: Datum
     grid_crs: str | None
 
     def solve(self) -> Tying:
-        self.positions = {key: self._given_m(station) for key, station in self.stations.items()}
-        self.vectors: dict[int, TieVector] = {}
-        waiting = list(self.tying.ties)
-        is_check = len(self.stations) == len({key for tie in waiting for key in _ends(tie)})
-        for tie in waiting if is_check else ():
-            self._vector(tie, self.stations[name_key(tie.occupied)])
-        while waiting and not is_check:
-            reachable = [tie for tie in waiting if not self.stations.keys().isdisjoint(_ends(tie))]
-            if not reachable:
-                raise self._neither_known(waiting[0])
-            key = next(key for key in _ends(reachable[0]) if key not in self.stations)
-            self._place(key, [tie for tie in reachable if key in _ends(tie)])
-            waiting = [tie for tie in waiting if id(tie) not in self.vectors]
+        ties = self.tying.ties
+        # Those still to be placed join these, at first roughly.
+        self.stations = dict(zip(self.given, levelled(list(self.given.values()))))
+        self.positions = {key: self._given_m(key) for key in self.given}
+        self._place_roughly()
+        vectors = [self._vector(tie, self.stations[name_key(tie.occupied)]) for tie in ties]
+        is_check = len(self.stations) == len(self.given)
+        if not is_check:
+            self._adjust(vectors)
+        self.stations.update(self.given)
         by_pair = defaultdict(list)
-        for tie in self.tying.ties:
-            by_pair[_ends(tie)].append(self.vectors[id(tie)])
-        self.tying.pairs = [
-            self._pair(*ends, vectors, is_check) for ends, vectors in by_pair.items()
-        ]
+        for vector in vectors:
+            by_pair[_ends(vector.tie)].append(vector)
+        self.tying.pairs = [self._pair(*ends, own, is_check) for ends, own in by_pair.items()]
         return self.tying
 
     def _neither_known(self, tie: Tie) -> InputError:
@@ -159,12 +155,12 @@ class _Solver:
     def _say(self, code: str, text: str, severity: Severity = Severity.WARNING) -> None:
         self.tying.notices.append(Notice(code, text, severity))
 
-    def _given_m(self, station: Station) -> Uncertain:
-        position = position_m(station, self.datum.ellipsoid)
+    def _given_m(self, key: str) -> Uncertain:
+        station, position = self.given[key], position_m(self.stations[key], self.datum.ellipsoid)
         if station.sigma_north_m is None or station.sigma_east_m is None:
             text = tr("{name} has no σ, so its coordinates were taken as exact.", name=station.name)
             self._say("no-sigma", text, Severity.NOTE)
-        if station.height_m is None:
+        if self.stations[key].height_m is None:
             text = tr(
                 "{name} has no height, so the distance was taken on the ellipsoid. Each 100 m of "
                 "height would shorten it by 16 ppm, and σ allows for {sigma:.0f} m.",
@@ -172,8 +168,9 @@ class _Solver:
                 sigma=_SIGMA_UNKNOWN_HEIGHT_M,
             )
             self._say("no-height", text)
-            up = local_axes(*station.position_deg)[2] * _SIGMA_UNKNOWN_HEIGHT_M
-            position += Uncertain(np.zeros(3), {(station.name, "height"): up})
+        if station.height_m is None:
+            up = local_axes(*station.position_deg)[2] * _SIGMA_UNKNOWN_RISE_M
+            position += Uncertain(np.zeros(3), {(key, "height"): up})
         return position
 
     def _deflection(self, tie: Tie) -> Deflection:
@@ -181,76 +178,94 @@ class _Solver:
         ends = [
             *self.index.named(tie.occupied),
             *self.index.named(tie.sighted),
-            *self.stations.values(),
+            *self.given.values(),
         ]
         found = [best_deflection(station) for station in ends]
         deflection, notices = min(found, key=lambda each: each[0].sigma_eta_arcsec)
         self.tying.notices += notices
         return deflection
 
-    def _vector(self, tie: Tie, occupied: Station) -> Uncertain:
+    def _vector(self, tie: Tie, occupied: Station) -> TieVector:
         found = tie_vector(tie, occupied, self._deflection(tie), self.datum, self.grid_crs)
-        self.vectors[id(tie)] = found
-        return found.vector_m
+        if any(station.height_m is not None for station in self.given.values()):
+            return found
+        scale = found.vector_m.value * _SIGMA_UNKNOWN_HEIGHT_M / self.datum.ellipsoid.semi_major_m
+        return replace(found, vector_m=found.vector_m + Uncertain(np.zeros(3), {"scale": scale}))
 
-    def _estimate_m(self, key: str, tie: Tie) -> Uncertain:
-        (other,) = set(_ends(tie)) - {key}
-        start, occupied = self.positions[other], self.stations[other]
-        # Where the instrument stood on the unknown end, its meridian is found by going round.
-        for _ in range(4 if name_key(tie.occupied) == key else 1):
-            vector = self._vector(tie, occupied)
-            estimate = start + vector if key == name_key(tie.centre) else start - vector
-            occupied = occupied.moved_to(*self.datum.ellipsoid.geodetic(estimate.value)[:2])
-        return estimate
+    def _place_roughly(self) -> None:
+        while waiting := [
+            tie for tie in self.tying.ties if not self.stations.keys() >= set(_ends(tie))
+        ]:
+            tie = next((tie for tie in waiting if self.stations.keys() & set(_ends(tie))), None)
+            if tie is None:
+                raise self._neither_known(waiting[0])
+            is_centre = name_key(tie.centre) not in self.stations
+            other, key = _ends(tie)[:: 1 if is_centre else -1]
+            occupied = self.stations[other]
+            # Where the instrument stood on the unknown end, its meridian is found by going round.
+            for _ in range(3 if name_key(tie.occupied) == key else 1):
+                step_m = self._vector(tie, occupied).vector_m.value * (1 if is_centre else -1)
+                self.positions[key] = Uncertain(self.positions[other].value + step_m, {})
+                occupied = occupied.moved_to(
+                    *self.datum.ellipsoid.geodetic(self.positions[key].value)[:2]
+                )
+            name, kind = (
+                (tie.centre, Kind.CONTROL) if is_centre else (tie.eccentric, Kind.ECCENTRIC)
+            )
+            old = self.index.find(name) or Station(name, 0, 0, kind=kind)
+            self.stations[key] = old.moved_to(*occupied.position_deg)
 
-    def _place(self, key: str, ties: list[Tie]) -> None:
-        is_centre = key == name_key(ties[0].centre)
-        name = ties[0].centre if is_centre else ties[0].eccentric
-        mean = weighted_mean([self._estimate_m(key, tie) for tie in ties], _RESOLUTION_M)
-        self.positions[key] = self._tested(mean, ties).estimate
-        has_height = any(
-            tie.gives_height and self.stations[other].height_m is not None
-            for tie in ties
-            for other in set(_ends(tie)) - {key}
-        )
-        blank = Station(name, 0, 0, kind=Kind.CONTROL if is_centre else Kind.ECCENTRIC)
-        old = self.index.find(name) or blank
-        self.stations[key] = placed_at(old, self.positions[key], self.datum.ellipsoid, has_height)
-        self.tying.placed.append(self.stations[key])
+    def _adjust(self, vectors: list[TieVector]) -> None:
+        """The given positions are observations too, so that their errors are carried along."""
+        unit = dict(zip(self.stations, np.eye(len(self.stations))))
+        rough = {key: Uncertain(position.value, {}) for key, position in self.positions.items()}
+        design = [unit[key] for key in self.given]
+        observations = [self.positions[key] - rough[key] for key in self.given]
+        for vector in vectors:
+            eccentric, centre = _ends(vector.tie)
+            design.append(unit[centre] - unit[eccentric])
+            observations.append(vector.vector_m - rough[centre] + rough[eccentric])
+        adjusted = adjust(np.array(design), observations, _RESOLUTION_M)
+        self._test(adjusted, self.tying.ties)
+        with_height = {key for key, station in self.given.items() if station.height_m is not None}
+        sloping = [set(_ends(tie)) for tie in self.tying.ties if tie.gives_height]
+        while reached := [ends for ends in sloping if len(ends & with_height) == 1]:
+            with_height.update(*reached)
+        for at, key in enumerate(self.stations):
+            if key not in self.given:
+                position = adjusted.honest(at) + rough[key]
+                self.stations[key] = placed_at(
+                    self.stations[key], position, self.datum.ellipsoid, key in with_height
+                )
+                self.tying.placed.append(self.stations[key])
 
-    def _tested(self, mean: Mean, ties: list[Tie]) -> Mean:
-        if mean.widening == 1:
-            return mean
-        text = tr(
-            "The ties in {rows} disagree by {factor:.1f} times what their σ allows. Their mean was "
-            "used, with its σ widened to match.",
-            rows=list_rows([tie.place.row or 0 for tie in ties]),
-            factor=mean.widening,
-        )
-        self._say(
-            "ties-disagree",
-            text,
-            Severity.DOUBT if mean.chance < _GROSS_CHANCE else Severity.WARNING,
-        )
-        return replace(mean, estimate=mean.honest)
+    def _test(self, adjusted: Adjusted, ties: list[Tie]) -> None:
+        if adjusted.widening > 1:
+            text = tr(
+                "The ties in {rows} disagree by {factor:.1f} times what their σ allows. All were "
+                "used, and σ was widened to match.",
+                rows=list_rows([tie.place.row or 0 for tie in ties]),
+                factor=adjusted.widening,
+            )
+            is_gross = adjusted.chance < _GROSS_CHANCE
+            self._say("ties-disagree", text, Severity.DOUBT if is_gross else Severity.WARNING)
 
     def _pair(
         self, eccentric: str, centre: str, vectors: list[TieVector], is_check: bool
     ) -> TiedPair:
         mean = weighted_mean([vector.vector_m for vector in vectors], _RESOLUTION_M)
-        mean = self._tested(mean, [vector.tie for vector in vectors])
         pair = TiedPair(self.stations[eccentric], self.stations[centre], vectors, mean, None)
         if not is_check:
             return pair
-        # With a height unknown, the two ends are compared at the height of the other.
-        heights = [pair.eccentric.height_m, pair.centre.height_m]
-        level_m = next((height for height in heights if height is not None), 0.0)
-        ends = [
-            position_m(
-                replace(station, height_m=level_m if height is None else height),
-                self.datum.ellipsoid,
-            )
-            for station, height in zip((pair.eccentric, pair.centre), heights)
-        ]
-        gap = (ends[0] + mean.estimate - ends[1]).transformed(local_axes(*pair.centre.position_deg))
-        return replace(pair, misclosure=Misclosure(gap, pair.gives_height and None not in heights))
+        self._test(mean, [vector.tie for vector in vectors])
+        gap = self.positions[eccentric] + mean.honest() - self.positions[centre]
+        has_height = pair.gives_height and None not in (
+            pair.eccentric.height_m,
+            pair.centre.height_m,
+        )
+        return replace(
+            pair,
+            misclosure=Misclosure(
+                gap.transformed(local_axes(*pair.centre.position_deg)), has_height
+            ),
+        )

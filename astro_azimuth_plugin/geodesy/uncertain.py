@@ -57,9 +57,6 @@ class Uncertain:
         effects = {cause: matrix @ effect for cause, effect in self.effects.items()}
         return Uncertain(matrix @ self.value, effects)
 
-    def widened(self, factor: float) -> Uncertain:
-        return Uncertain(self.value, {cause: factor * own for cause, own in self.effects.items()})
-
 
 class Measured(NamedTuple):
     value: float
@@ -80,47 +77,67 @@ def propagate(function: Callable[..., np.ndarray], **inputs: Measured) -> Uncert
 
 
 @dataclass(frozen=True)
-class Mean:
-    estimate: Uncertain
+class Adjusted:
+    estimates: list[Uncertain]
     chi_square: float
     degrees_of_freedom: int
+    tested: frozenset[Hashable] = frozenset()
+    """The causes that could make the observations disagree."""
 
     @property
     def chance(self) -> float:
-        """That sound estimates would disagree as much as these do."""
+        """That sound observations would disagree as much as these do."""
         return chi_square_tail(self.chi_square, self.degrees_of_freedom)
 
     @property
     def widening(self) -> float:
-        """1, unless the estimates disagree at the 95% level."""
+        """1, unless the observations disagree at the 95% level."""
         return 1.0 if self.chance >= 0.05 else (self.chi_square / self.degrees_of_freedom) ** 0.5
 
-    @property
-    def honest(self) -> Uncertain:
-        return self.estimate.widened(self.widening)
+    def honest(self, index: int = 0) -> Uncertain:
+        """An estimate, with the tested causes widened to match any disagreement."""
+        value, effects, factor = (
+            self.estimates[index].value,
+            self.estimates[index].effects,
+            self.widening,
+        )
+        return Uncertain(
+            value, {c: own * (factor if c in self.tested else 1) for c, own in effects.items()}
+        )
 
 
-def weighted_mean(estimates: Sequence[Uncertain], resolution: float) -> Mean:
-    """Each weighs by its own covariance, and a shared error does not average out.
+def adjust(design: np.ndarray, observations: Sequence[Uncertain], resolution: float) -> Adjusted:
+    """Each observation is a sum of unknowns, all of one shape, by its row of `design`.
 
+    It weighs by its own covariance, and an error that several share does not average out.
     `resolution` is a difference too small to matter. It keeps the test defined where two
-    estimates share all their errors.
+    observations share all their errors.
     """
-    first, size, count = estimates[0], len(estimates[0].value), len(estimates)
-    if count == 1:
-        return Mean(first, 0.0, 0)
-    offsets = [Uncertain(each.value - first.value, each.effects) for each in estimates]
+    size, (count, unknowns) = len(observations[0].value), design.shape
     weight = np.zeros((size * count, size * count))
-    for at, each in zip(range(0, size * count, size), estimates):
-        own = each.covariance + resolution**2 * np.eye(size)
-        weight[at : at + size, at : at + size] = np.linalg.inv(own)
-    stacked = _stack(offsets)
-    gain = solve(np.tile(np.eye(size), (count, 1)), stacked.value, weight).gain
-    differences = _stack([each - offsets[0] for each in offsets[1:]])
-    spread = differences.covariance + resolution**2 * np.eye(len(differences.value))
-    chi_square = float(differences.value @ np.linalg.solve(spread, differences.value))
-    mean = stacked.transformed(gain) + Uncertain(first.value, {})
-    return Mean(mean, chi_square, size * (count - 1))
+    for at, each in zip(range(0, size * count, size), observations):
+        weight[at : at + size, at : at + size] = np.linalg.inv(
+            each.covariance + resolution**2 * np.eye(size)
+        )
+    stacked = _stack(observations)
+    gain = solve(np.kron(design, np.eye(size)), stacked.value, weight).gain
+    estimates = [stacked.transformed(rows) for rows in np.split(gain, unknowns)]
+    if count == unknowns:
+        return Adjusted(estimates, 0.0, 0)
+    conditions = np.linalg.svd(design)[0][:, unknowns:].T
+    misclosures = stacked.transformed(np.kron(conditions, np.eye(size)))
+    spread = misclosures.covariance + resolution**2 * np.eye(len(misclosures.value))
+    chi_square = float(misclosures.value @ np.linalg.solve(spread, misclosures.value))
+    tested = (
+        c for c, effect in misclosures.effects.items() if np.abs(effect).max() > resolution / 100
+    )
+    return Adjusted(estimates, chi_square, len(misclosures.value), frozenset(tested))
+
+
+def weighted_mean(estimates: Sequence[Uncertain], resolution: float) -> Adjusted:
+    if len(estimates) == 1:
+        return Adjusted(list(estimates), 0.0, 0)
+    return adjust(np.ones((len(estimates), 1)), estimates, resolution)
 
 
 def _stack(parts: Sequence[Uncertain]) -> Uncertain:

@@ -118,8 +118,8 @@ def sky_plot(programme: Programme) -> Figure:
     for turn, name in zip((0, 90, 180, 270), tr("NESW")):
         canvas.line([zenith, svg.towards(zenith, turn, _RADIUS)], svg.PALE)
         canvas.text(svg.towards(zenith, turn, _RADIUS + 11), name, "middle", svg.GREY)
-    rounds = np.unique(angles.round[angles.used])[:200]
-    sets = [np.flatnonzero(angles.used & (angles.round == each)) for each in rounds]
+    rounds = np.unique(programme.star[angles.used])[:200]
+    sets = [np.flatnonzero(angles.used & (programme.star == each)) for each in rounds]
     residuals = [float(programme.residual_arcsec[entries].mean()) for entries in sets]
     scale_arcsec = svg.round_step(max(0.1, *map(abs, residuals)))
     for entries, residual in zip(sets, residuals):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..formats import columns
 from ..formats.azimuth_json import azimuth_json
-from ..formats.centre_table import Centring, centre_layout, centring_from
+from ..formats.centre_table import Centring, centre_layout, centring_from, share_elements
 from ..formats.documents import (
     UNKNOWN,
     Block,
@@ -27,10 +27,11 @@ from ..geodesy.angles import ARCSEC_PER_DEG, wrap_180, wrap_360
 from ..geodesy.azimuths import OBSERVED_SOURCES, Azimuth
 from ..geodesy.centring import Shift, delta_arcsec, shift_to_centre
 from ..geodesy.deflection import Deflection, best_deflection
+from ..geodesy.marks import known_marks
 from ..geodesy.norths import North, Sight
 from ..geodesy.stations import Station, name_key
 from ..messages import Notice, Progress, counted, tr
-from .line_results import line_basis
+from .line_results import coordinates_notices, line_basis
 from .options import Settings
 from .orienting import Orienter
 from .outcome import Inputs, Outcome, Prepared, Products, Survey, fingerprint
@@ -42,6 +43,7 @@ layout = centre_layout
 def compute(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
     rows = Rows(table, Spelling.of(settings))
     listed = list(rows)
+    share_elements(listed)
     centres = {
         name_key(row.name("station")): row.name("centre") for row in listed if "centre" in row
     }
@@ -189,6 +191,12 @@ class _Reduced:
         self.value_deg = after.sighted_deg if is_astronomic else after.geodetic_deg
         self.sigma_arcsec = sigma_astronomic if is_astronomic else sigma_geodetic
         self.notices += after.notices
+        (ahead,) = known_marks(ellipsoid, [(centre, survey.stations.find(centring.target_centre))])
+        if ahead:
+            # The network itself may be twisted by seconds, which is for the misclosures to find.
+            self.notices += coordinates_notices(
+                self.line, ahead.azimuth_deg, ahead.sigma_arcsec + 10
+            )
         self.facts += [
             ["γ", arcsec(shift.convergence_arcsec, True), "Δλ sin φ"],
             ["Δφ", number(shift.latitude_arcsec, 3, "″", True)],

@@ -67,7 +67,12 @@ def _typed(rows: list[Row], survey: Survey, settings: Settings) -> Iterator[_Sou
                 row.need("sigma", columns.sigma_arcsec(row)),
             )
             found = Found(
-                station, "", azimuth_deg, columns.north_of(row), sigma_arcsec, row.place("north")
+                station,
+                row.name("mark"),
+                azimuth_deg,
+                columns.north_of(row),
+                sigma_arcsec,
+                row.place("north"),
             )
             line = in_every_north(found, "", survey, settings).azimuth
             yield _Source(

@@ -17,7 +17,7 @@ from ..geodesy.ellipsoid import GRS80
 from ..geodesy.gnss import SIGMA_LOCAL_DATUM_ARCSEC, Course, course_of, rotated
 from ..geodesy.marks import known_marks
 from ..geodesy.norths import North
-from ..geodesy.positions import position_m
+from ..geodesy.positions import levelled, position_m
 from ..geodesy.stations import Station
 from ..geodesy.uncertain import Uncertain, weighted_mean
 from ..messages import Notice, Progress, Severity, counted, tr
@@ -25,7 +25,6 @@ from .line_results import (
     Found,
     Line,
     by_line,
-    coordinates_notices,
     in_every_north,
     line_basis,
     line_headers,
@@ -129,7 +128,9 @@ def _pair(row: Row, survey: Survey, settings: Settings) -> _Pair:
     else:
         ends = station, columns.station_of(row, survey.stations, "mark")
         is_assumed &= any(None in (each.sigma_north_m, each.sigma_east_m) for each in ends)
-        first, second = (position_m(each, survey.datum.ellipsoid, sigma_m) for each in ends)
+        first, second = (
+            position_m(each, survey.datum.ellipsoid, sigma_m) for each in levelled(ends)
+        )
         vector, how = second - first, tr("the two stations' coordinates")
     if is_in_gnss_frame:
         x, y, z = (settings[f"rotation_{axis}"] or 0.0 for axis in "xyz")
@@ -199,9 +200,9 @@ def _twist(
             Uncertain.scalar(0.0, {(pair.row.number, "network"): known.sigma_arcsec}) - by_gnss
         )
     mean = weighted_mean(estimates, _RESOLUTION_ARCSEC)
-    twist, notices = mean.honest, []
+    twist, notices = mean.honest(), []
     if (
-        abs(float(twist)) > 6 * SIGMA_LOCAL_DATUM_ARCSEC + 3 * mean.estimate.sigma
+        abs(float(twist)) > 6 * SIGMA_LOCAL_DATUM_ARCSEC + 3 * mean.estimates[0].sigma
         or mean.chance < 0.001
     ):
         text = tr(
@@ -232,13 +233,13 @@ def _line(pairs: list[_Pair], twist: Uncertain, survey: Survey, settings: Settin
         offset = Uncertain(np.array([gap_arcsec]), pair.course.azimuth_arcsec.effects)
         offsets.append(offset + twist if pair.is_in_gnss_frame else offset)
     mean, row, course = weighted_mean(offsets, _RESOLUTION_ARCSEC), first.row, first.course
-    azimuth_deg = course.azimuth_deg + float(mean.honest) / ARCSEC_PER_DEG
+    azimuth_deg = course.azimuth_deg + float(mean.honest()) / ARCSEC_PER_DEG
     found = Found(
         first.station,
         row.name("mark"),
         azimuth_deg,
         North.GEODETIC,
-        mean.honest.sigma,
+        mean.honest().sigma,
         row.place(),
         course.zenith_deg,
         course.length_m,
@@ -249,12 +250,5 @@ def _line(pairs: list[_Pair], twist: Uncertain, survey: Survey, settings: Settin
     if mean.chance < 0.05:
         line.notices.append(
             Notice("vectors-disagree", tr("This line's vectors disagree, so σ was widened."))
-        )
-    (known,) = known_marks(
-        survey.datum.ellipsoid, [(first.station, survey.stations.find(found.mark))]
-    )
-    if known:
-        line.notices.extend(
-            coordinates_notices(line.azimuth, known.azimuth_deg, known.sigma_arcsec)
         )
     return line

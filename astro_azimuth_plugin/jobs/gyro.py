@@ -14,13 +14,11 @@ from ..formats.rows import Row, Rows, Spelling
 from ..formats.tables import Table
 from ..geodesy import gyroscope
 from ..geodesy.angles import ARCSEC_PER_DEG, difference_arcsec, mean_direction_deg, wrap_360
-from ..geodesy.marks import known_marks
 from ..geodesy.norths import North
 from ..messages import Notice, Progress, Severity, counted, tr
 from .line_results import (
     Found,
     by_line,
-    coordinates_notices,
     in_every_north,
     line_basis,
     line_headers,
@@ -150,10 +148,6 @@ def _result(
             Notice("gyro-scatter", text, Severity.DOUBT if worst > 9 * rated else Severity.WARNING)
         )
     sigma_arcsec = math.hypot(max(rated, scatter) / math.sqrt(len(runs)), sigma_constant)
-    (known,) = known_marks(
-        survey.datum.ellipsoid, [(station, survey.stations.find(first.name("mark")))]
-    )
-    zenith_deg, length_m = (known.zenith_deg, known.length_m) if known else (None, None)
     found = Found(
         station,
         first.name("mark"),
@@ -161,14 +155,9 @@ def _result(
         North.ASTRONOMIC,
         sigma_arcsec,
         first.place(),
-        zenith_deg,
-        length_m,
-        first.day(),
+        observed=first.day(),
     )
     line = in_every_north(found, "gyro", survey, settings)
-    notices += (
-        coordinates_notices(line.azimuth, known.azimuth_deg, known.sigma_arcsec) if known else []
-    )
     grid: list[list[Cell]] = [
         [
             run.name or "1",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from ..formats import columns
@@ -11,7 +12,7 @@ from ..formats.layouts import Column, Layout
 from ..formats.rows import Row
 from ..geodesy.angles import difference_arcsec
 from ..geodesy.azimuths import OBSERVED_SOURCES, Azimuth, best_first
-from ..geodesy.deflection import best_deflection, laplace_partials
+from ..geodesy.deflection import Deflection, best_deflection, laplace_partials
 from ..geodesy.marks import KnownMark, known_marks
 from ..geodesy.misclosures import LaplaceLine, sighting_terms_arcsec
 from ..geodesy.stations import Station, name_key
@@ -23,6 +24,8 @@ from .outcome import Survey
 
 _SHORTEST_STORED_M = 1000.0
 _GROSS_ARCSEC = 120.0
+_MOUNTAIN_ARCSEC = 12.0
+_SIGMA_SLOPE = 0.02
 
 
 def azimuth_layout() -> Layout:
@@ -93,6 +96,8 @@ class LineReader:
             row.need("mark", row.name("mark")),
         )
         known, azimuth_deg = self._known(station, mark), row.angle_deg("astronomic_azimuth")
+        if name_key(mark) == name_key(station.name):
+            raise row.error("mark", tr("A station cannot be its own mark."))
         if known is None and "geodetic_azimuth" not in row:
             cause = tr(
                 "“{mark}” has no coordinates of its own, so give the geodetic azimuth.", mark=mark
@@ -110,7 +115,8 @@ class LineReader:
         deflection, notices = best_deflection(station)
         if deflection.eta_arcsec is None:
             cause = tr(
-                "{name} has no astronomic longitude, η or Laplace correction.", name=station.name
+                "{name} has no astronomic longitude or η, nor a Laplace correction that gives one.",
+                name=station.name,
             )
             raise row.error("station", cause)
         self.notices += notices
@@ -119,13 +125,26 @@ class LineReader:
         correlation = self.settings["correlation"] if given is None else given
         sight = station.latitude_deg, azimuth_deg, known.zenith_deg if known else None
         by_xi, by_eta = laplace_partials(*sight)
-        errors = {
+        errors: dict[Hashable, float] = {
             (station.name, "xi"): by_xi * deflection.sigma_xi_arcsec,
             (station.name, "eta"): by_eta * deflection.sigma_eta_arcsec + correlation * sigma,
             row.number: math.sqrt(1 - correlation**2) * sigma,
         }
+        if sight[2] is None:
+            errors[row.number, "slope"] = self._sigma_unknown_slope(deflection, azimuth_deg)
         laplace = Uncertain.scalar(sum(deflection.laplace_terms_arcsec(*sight)), errors)
         self._add(station, mark, azimuth_deg, laplace, known, row)
+
+    def _sigma_unknown_slope(self, deflection: Deflection, azimuth_deg: float) -> float:
+        across_arcsec = abs(deflection.laplace_terms_arcsec(0.0, azimuth_deg, 45.0)[1])
+        if across_arcsec > _MOUNTAIN_ARCSEC:
+            text = tr(
+                "Some sights were taken as level, because a height is missing. With deflections "
+                "this large, each degree of slope matters by 0.2″ or more. Give the heights."
+            )
+            self.notices.append(Notice("level-sights", text))
+        # Large deflections go with steep country.
+        return across_arcsec * _SIGMA_SLOPE * max(1.0, across_arcsec / _MOUNTAIN_ARCSEC) ** 2
 
     def _add_stored(
         self, station: Station, azimuth: Azimuth, known: KnownMark | None, row: Row | None

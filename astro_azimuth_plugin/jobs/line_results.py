@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..formats import svg
@@ -15,6 +15,7 @@ from ..formats.rows import Row
 from ..geodesy.angles import wrap_180
 from ..geodesy.azimuths import Azimuth
 from ..geodesy.deflection import best_deflection
+from ..geodesy.marks import known_marks
 from ..geodesy.norths import North, Norths, Sight
 from ..geodesy.stations import Station, name_key
 from ..messages import Notice, Place, Severity, tr
@@ -61,6 +62,14 @@ class Line:
 
 def in_every_north(found: Found, source: str, survey: Survey, settings: Settings) -> Line:
     deflection, notices = best_deflection(found.station)
+    end = survey.stations.find(found.mark) if name_key(found.mark) not in survey.derived else None
+    (known,) = known_marks(survey.datum.ellipsoid, [(found.station, end)])
+    if known:
+        found = replace(
+            found,
+            zenith_deg=found.zenith_deg or known.zenith_deg,
+            length_m=found.length_m or known.length_m,
+        )
     sight = Sight(
         found.station, deflection, survey.datum, settings["grid"], found.zenith_deg, found.length_m
     )
@@ -88,6 +97,7 @@ def in_every_north(found: Found, source: str, survey: Survey, settings: Settings
         observed=found.observed,
         details={"zenith": found.zenith_deg, **found.details},
     )
+    notices += coordinates_notices(line, known.azimuth_deg, known.sigma_arcsec) if known else []
     facts: list[list[Cell]] = [*position_facts(found.station), *deflection_facts(deflection)]
     if has_astronomic:
         facts.append([tr("Astronomic azimuth A"), azimuth(norths.sighted_deg, sigmas[0])])

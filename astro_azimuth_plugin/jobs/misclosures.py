@@ -52,7 +52,12 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
     stations = _station_table(network, suspected)
     result = Prepared(
         title=list_names([station.name for station in network.stations.values()], 1),
-        notices=[*survey.notices, *rows.notices(), *reader.notices, *_verdicts(pairs, found)],
+        notices=[
+            *survey.notices,
+            *rows.notices(),
+            *reader.notices,
+            *_verdicts(network, pairs, found),
+        ],
         rows=[_pair_row(pair) for pair in pairs]
         or [[*stations.rows[0][:1], "", *stations.rows[0][1:3], "", "", ""]],
         json={
@@ -151,7 +156,12 @@ def _pairs_and_chain(network: Network, settings: Settings) -> tuple[list[Pair], 
     return [network.pair(*ends) for ends in asked] + unasked, chain
 
 
-def _verdicts(pairs: list[Pair], found: list[Suspect]) -> Iterator[Notice]:
+def _verdicts(network: Network, pairs: list[Pair], found: list[Suspect]) -> Iterator[Notice]:
+    if names := [station.name for station in network.discordant()]:
+        text = tr(
+            "A station's own azimuths disagree, so its σ was widened: {names}. See the lines."
+        )
+        yield Notice("azimuths-disagree", text.format(names=list_names(names)))
     for suspect in found:
         values = {
             "twist": abs(suspect.twist_arcsec),

@@ -9,7 +9,7 @@ from ..formats import columns
 from ..formats.rows import Row
 from ..geodesy.angles import difference_arcsec
 from ..geodesy.azimuths import Azimuth, best_first, source_names
-from ..geodesy.marks import known_marks
+from ..geodesy.marks import KnownMark, known_marks
 from ..geodesy.norths import North
 from ..geodesy.stations import name_key
 from ..geodesy.ties import Orientation
@@ -94,7 +94,22 @@ class Orienter:
         sigma_arcsec = columns.sigma_arcsec(row, "sigma_azimuth") or self._sigma_typed_arcsec
         # The same azimuth, typed for two rows, is one observation.
         cause = name_key(occupied), name_key(mark), azimuth_deg
-        return Orientation(azimuth_deg, columns.north_of(row), sigma_arcsec, cause, tr("as typed"))
+        found = Orientation(azimuth_deg, columns.north_of(row), sigma_arcsec, cause, tr("as typed"))
+        known = self._known(row, occupied, mark) if key == "backsight_azimuth" else None
+        if known is None:
+            return found
+        self.by_row[row.number].stations.append(mark)
+        return replace(
+            found, backsight_zenith_deg=known.zenith_deg, backsight_length_m=known.length_m
+        )
+
+    def _known(self, row: Row, occupied: str, mark: str) -> KnownMark | None:
+        stations = self._survey.stations
+        start, end = (
+            stations.find(occupied, row.place()),
+            stations.find(mark, row.place("backsight")),
+        )
+        return known_marks(self._survey.datum.ellipsoid, [(start, end)])[0] if start else None
 
     def _stored(self, row: Row, occupied: str, mark: str, may_reverse: bool) -> Orientation | None:
         azimuths, used = self._survey.azimuths, self.by_row[row.number]
@@ -131,12 +146,7 @@ class Orienter:
     def _by_coordinates(
         self, row: Row, occupied: str, mark: str, angle_deg: float | None
     ) -> Orientation:
-        stations, used = self._survey.stations, self.by_row[row.number]
-        start, end = (
-            stations.find(occupied, row.place()),
-            stations.find(mark, row.place("backsight")),
-        )
-        known = known_marks(self._survey.datum.ellipsoid, [(start, end)])[0] if start else None
+        known, used = self._known(row, occupied, mark), self.by_row[row.number]
         if angle_deg is None or known is None or name_key(occupied) in self._survey.derived:
             cause = tr(
                 "No azimuth from {station} to “{mark}” is known.", station=occupied, mark=mark

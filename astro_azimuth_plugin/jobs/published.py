@@ -19,7 +19,6 @@ from .line_results import (
     Found,
     Line,
     by_line,
-    coordinates_notices,
     in_every_north,
     line_basis,
     line_headers,
@@ -115,10 +114,6 @@ def _line(row: Row, survey: Survey, settings: Settings) -> tuple[Line, Block]:
         {"nearby": is_nearby},
     )
     line = in_every_north(found, "published", survey, settings)
-    if known:
-        line.notices.extend(
-            coordinates_notices(line.azimuth, known.azimuth_deg, known.sigma_arcsec)
-        )
     if is_nearby:
         line.notices.append(nearby_mark_notice(mark))
     if kind == _KINDS[1]:

@@ -19,8 +19,8 @@ from ..geodesy.positions import local_covariance
 from ..geodesy.short_line import check_tie, needed_accuracy_arcsec
 from ..geodesy.stations import Station, name_key
 from ..geodesy.ties import TieSigmas
-from ..geodesy.tying import TiedPair, Tying, tie_stations
-from ..messages import Notice, Progress, Severity, list_rows, tr
+from ..geodesy.tying import Misclosure, TiedPair, Tying, tie_stations
+from ..messages import Notice, Progress, Severity, tr
 from . import tie_report
 from .options import Settings
 from .orienting import Orienter
@@ -71,7 +71,6 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
         [tr("Ties"), table.source],
         [tr("Units"), tr("metres; 1σ; azimuths clockwise from north")],
     ]
-    basis += [[tr("Switched off"), list_rows([row.number for row in off])]] if off else []
     return Outcome(
         [*headers, tr("Misclosure")],
         results,
@@ -157,7 +156,7 @@ def _notices(tying: Tying) -> Iterator[Notice]:
             )
             yield Notice("horizontal-tie", text, Severity.NOTE)
         if pair.misclosure and not pair.misclosure.passes:
-            yield _moved_notice(pair, pair.misclosure.local_m.value)
+            yield _moved_notice(pair, pair.misclosure)
         if pair.misclosure and (pair.centre.computed_by or pair.eccentric.computed_by):
             text = tr(
                 "One end was placed by an earlier tie, so this one checks it. To combine the two, "
@@ -166,15 +165,17 @@ def _notices(tying: Tying) -> Iterator[Notice]:
             yield Notice("earlier-tie", text, Severity.NOTE)
 
 
-def _moved_notice(pair: TiedPair, gap_m: np.ndarray) -> Notice:
+def _moved_notice(pair: TiedPair, misclosure: Misclosure) -> Notice:
+    gap_m = misclosure.local_m.value
     text = tr(
-        "The tie from {eccentric} misses {centre} by {north} north and {east} east, and fails the "
-        "test at 95%. A mark has moved, the tie is wrong, or the coordinates are rougher than "
-        "their σ says.",
+        "The tie from {eccentric} misses {centre} by {north} north, {east} east and {up} up, and "
+        "fails the test at 95%. A mark has moved, the tie is wrong, or the coordinates are rougher "
+        "than their σ says.",
         eccentric=pair.eccentric.name,
         centre=pair.centre.name,
         north=metres(gap_m[0], 3, True),
         east=metres(gap_m[1], 3, True),
+        up=metres(gap_m[2] if misclosure.has_height else None, 3, True),
     )
     return Notice("misclosure", text)
 
@@ -212,7 +213,7 @@ def _station_json(station: Station) -> dict[str, Any]:
 
 
 def _pair_json(pair: TiedPair, wanted_m: float) -> dict[str, Any]:
-    vector, gap = pair.mean.estimate, pair.misclosure
+    vector, gap = pair.mean.honest(), pair.misclosure
     delta = vector.value.tolist() if pair.gives_height else [None] * 3
     return {
         "eccentric": pair.eccentric.name,

@@ -221,7 +221,7 @@ def _pair_facts(pair: TiedPair, wanted_m: float) -> list[list[Cell]]:
 
 
 def _vector_table(pair: TiedPair) -> list[Block]:
-    vector = pair.mean.estimate
+    vector = pair.mean.honest()
     rows = [
         [name, metres(value, signed=True), *(f"{entry:.4e}" for entry in covariances)]
         for name, value, covariances in zip(("ΔX", "ΔY", "ΔZ"), vector.value, vector.covariance)

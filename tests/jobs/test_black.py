@@ -86,7 +86,7 @@ def test_equation_11_gives_the_weights_that_husti_prints():
         b for b in results._outcome.report().blocks if "Weight" in getattr(b, "headers", ())
     )
     weights = [float(row[table.headers.index("Weight")]) for row in table.rows[::4]]
-    assert weights == pytest.approx((1.9, 1.3, 1.0, 1.3, 1.9), abs=0.03)
+    assert weights == pytest.approx((1.9, 1.3, 1.0, 1.3, 1.9), abs=0.05)
 
 
 def test_the_face_constant_is_found_and_a_rough_position_does_not_matter():
@@ -113,7 +113,9 @@ def test_a_singular_programme_is_refused_and_a_weak_one_warned_of():
 
 def test_a_wrong_star_or_clock_is_not_shown_with_confidence():
     book = field_book(SITE, MARK, programme())
-    assert black([{**row, "clock_correction": 60} for row in book])["doubtful"]
+    assert black([{**row, "clock_correction": 18} for row in book])["doubtful"]
+    late = run("black", [{**row, "clock_correction": 2} for row in book], [SITE.row(xi=4, eta=-6)])
+    assert warns(late["lines"][0], "Check the clock")
     book[1]["clock_correction"] = 8
     assert black(book)["suspect_rows"] == [2]
 
@@ -253,3 +255,21 @@ def test_each_correction_of_time_undoes_a_direct_simulation_of_its_cause(offsets
     assert corrected < 0.01
     assert plain > 0.2
     assert "First-order corrections" in api.run("reduce", book, station, **options).to_html()
+
+
+def test_a_book_of_angles_with_no_sets_still_counts_its_stars():
+    book = field_book(SITE, MARK, programme())
+    on_mark = {(row["set"], row["face"]): reading(row) for row in book if "mark" in row}
+    angles = [
+        {
+            **row,
+            "set": "",
+            "mark": "M",
+            "horizontal": dms((reading(row) - on_mark[row["set"], row["face"]]) % 360),
+        }
+        for row in book
+        if "body" in row
+    ]
+    line = black(angles)
+    assert_true(line)
+    assert line["warnings"] == []

@@ -77,6 +77,7 @@ def test_a_set_of_directions_needs_no_coordinates_and_gives_the_angle_at_the_cen
         {**common, "target": site.name, "direction": geodesic(pillar, site) - 33, "length": length}
         for site, length in ((FAR, 12_000), (other, 3000))
     ]
+    rows[1] |= dict.fromkeys(("centre", "eccentricity", "centre_direction"), "")
     first, second = run("centre", rows, angles="degrees")["directions"]
     assert abs(gap(second["direction"] - first["direction"], 90)) < 0.002
     assert second["sigma"] == pytest.approx(

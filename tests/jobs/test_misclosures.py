@@ -71,7 +71,9 @@ def test_a_faultless_line_in_high_mountains_closes_only_with_the_small_terms():
         [0, 0], abs=0.01
     )
     flat = [{**row, "height": ""} for row in network(low, high)]
-    assert abs(run("misclosures", rows, flat, angles="degrees")["stations"][0]["misclosure"]) > 1
+    level = run("misclosures", rows, flat, angles="degrees")["stations"][0]
+    assert abs(level["misclosure"]) > 1
+    assert warns(level, "Give the heights")
 
 
 def test_one_failed_pair_names_both_its_ends_and_separate_twins_are_linked():
@@ -147,3 +149,16 @@ def test_the_stated_sigma_matches_the_scatter_of_simulated_networks():
         )
     twin, other = found[0]
     assert twin["sigma"] < 0.5 < 1 < other["sigma"]
+
+
+def test_repeats_that_contradict_each_other_are_named():
+    a = Site("A", 10.0, 20.0, eta=1)
+    b = a.offset("B", 90, 30_000)
+    (pair,) = run(
+        "misclosures",
+        [sight(a, b, -20), sight(a, b, 20), sight(b, a)],
+        network(a, b),
+        angles="degrees",
+    )["pairs"]
+    assert warns(pair, "own azimuths disagree")
+    assert pair["sigma"] > 15

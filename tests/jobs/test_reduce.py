@@ -191,3 +191,14 @@ def test_the_stated_sigma_matches_the_scatter_of_simulated_surveys():
         scatter = np.std([gap(line[key], truth[key]) for line in found])
         assert scatter == pytest.approx(truth[sigma], rel=0.1)
     assert sum(line["doubtful"] for line in found) == 0
+
+
+def test_one_wrong_limb_throughout_is_named_from_sets_far_apart():
+    line = simulated([{**row, "limb": row.get("limb") and "centre"} for row in book()])
+    assert line["doubtful"]
+    assert warns(line, "every pointing was on the left limb")
+
+
+def test_two_sets_that_disagree_are_never_just_averaged():
+    rows = [{**row, "clock_correction": 12 * (row["set"] - 1)} for row in book()[:12]]
+    assert warns(simulated(rows), "The sets scatter")

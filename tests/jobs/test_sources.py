@@ -167,3 +167,12 @@ def test_sources_are_set_side_by_side_with_the_reverse_direction_too(tmp_path):
     differences = {each["source"]: round(each["difference"], 1) for each in sources}
     assert differences == {"sun": 0, "star": 9, "published, reversed": 4, "coordinates": 0}
     assert warns(sources[0], "“sun” and “star” differ by 9.0″")
+
+
+def test_the_converter_takes_the_chord_from_the_marks_coordinates():
+    far = HERE.offset("B", 10.0, 20_000.0)
+    to_grid = pyproj.Transformer.from_crs(4269, 26913, always_xy=True).transform
+    east, north = np.subtract(*(to_grid(site.longitude, site.latitude) for site in (far, HERE)))
+    row = {**LINE, "azimuth": 10, "north": "geodetic"}
+    found = line("convert", [row], [HERE.row(), far.row()], crs="EPSG:4269", grid="EPSG:26913")
+    assert abs(gap(found["grid_azimuth"], math.degrees(math.atan2(east, north)))) < 0.001

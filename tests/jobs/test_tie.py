@@ -246,3 +246,28 @@ def test_azimuths_on_another_datum_are_refused(tmp_path):
     (tmp_path / "shot.json").write_text(json.dumps(shot))
     with pytest.raises(InputError, match="on NAD27"):
         run("tie", EXAMPLES / "simulated-tie.csv", stations, azimuths=[tmp_path / "shot.json"])
+
+
+def test_a_traverse_between_known_stations_shares_its_misclosure_in_any_order():
+    sites = [ECC, *(ECC.offset(name, 0, 50.0 * step) for step, name in enumerate("PQB", start=1))]
+    rows = [observed(a, b, eccentric=a.name, centre=b.name) for a, b in zip(sites, sites[1:])]
+    rows[0]["distance"] += 0.006
+    for ordered in (rows, rows[::-1]):
+        found = {
+            each["name"]: each for each in tie(ordered, [known(ECC), known(sites[3])])["stations"]
+        }
+        norths_m = [miss_m(found[site.name], site)[0] for site in sites[1:3]]
+        assert norths_m == pytest.approx([0.004, 0.002], abs=1e-4)
+
+
+def test_missing_heights_do_not_make_a_mark_seem_to_have_moved():
+    stations = [{**known(site), "height": ""} for site in (ECC, CENTRE)]
+    assert tie([observed(sigma_distance=0.001)], stations)["ties"][0]["misclosure"]["passes"]
+
+
+def test_ties_that_disagree_do_not_widen_the_known_stations_own_error():
+    rows = [observed(), observed(distance=observed()["distance"] + 0.012), observed(use="no")]
+    (station,) = tie(rows, [known(ECC, sigma_north=0.02, sigma_east=0.02)])["stations"]
+    assert 0.02 < station["ellipse"]["major"] < 0.022
+    assert warns(station, "disagree")
+    assert warns(station, "Switched off, and not used: row 3")
