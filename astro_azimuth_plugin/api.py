@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Union
 
 from .formats.angle_text import AngleStyle
+from .formats.inventory_files import read_intake
 from .formats.layouts import Layout
 from .formats.rendering import to_html, to_text
 from .formats.sheets import sheet_of
@@ -20,7 +21,7 @@ from .jobs.files import run_tables, survey_of, with_files
 from .jobs.outcome import Outcome
 from .messages import InputError, tr
 
-__all__ = ["InputError", "Results", "run"]
+__all__ = ["InputError", "Results", "read", "run"]
 
 Source = Union[str, "PathLike[str]", Iterable[Mapping[str, Any]]]
 
@@ -72,6 +73,13 @@ def run(
         raise InputError(tr("{table}: give a file or rows.", table=jobs[job].table_title))
     tables = [] if table is None else [_table(table, jobs[job].layout, encoding)]
     return Results(run_tables(jobs[job], tables, survey, options))
+
+
+def read(
+    path: str | PathLike[str], *, crs: str | None = None, encoding: str | None = None
+) -> dict[str, Any]:
+    """What `astro-azimuth read --json` prints."""
+    return read_intake(Path(path), datum_of(crs), encoding=encoding).to_json()
 
 
 def _table(source: Source, layout: Layout, encoding: str | None) -> Table:

@@ -14,30 +14,27 @@ from pathlib import Path
 
 from . import __version__
 from .formats.angle_text import AngleStyle
+from .formats.documents import Document
+from .formats.intake import Intake
+from .formats.inventory_files import intake_blocks, read_intake
 from .formats.output import write_text
 from .formats.rendering import to_html, to_text
+from .formats.rows import Spelling
 from .formats.tables import read_table
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
 from .jobs.files import read_profiles, read_survey, run_tables, with_files
 from .jobs.job import Job
-from .jobs.options import Takes
+from .jobs.options import Takes, bare_angles_option
 from .messages import InputError, Place, tr
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 
 
-def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
+def _add_reading(parser: argparse.ArgumentParser, files: str, count: str) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="+" if job.needs_table else "*",
-        type=Path,
-        metavar="FILE",
-        help=job.table_title + " (CSV, XLSX, ODS)",
-    )
-    add("--stations", type=Path, action="append", default=[], metavar="FILE")
+    add("files", nargs=count, type=Path, metavar="FILE", help=files)
     add("--crs", help=tr("The stations' CRS. The default is geographic, on GRS80"))
     add("--report", type=Path, metavar="FILE.html", help=tr("Write a report of every step"))
     add("--json", action="store_true", help=tr("Print one JSON object"))
@@ -51,6 +48,12 @@ def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
         metavar="HEADER=NAME",
         help=tr("Take the column with this header for the one of that name"),
     )
+
+
+def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
+    _add_reading(parser, f"{job.table_title} (CSV, XLSX, ODS)", "+" if job.needs_table else "*")
+    add = parser.add_argument
+    add("--stations", type=Path, action="append", default=[], metavar="FILE")
     add("--iers", type=Path, metavar="FILE", help=tr("A newer finals2000A or C04 table"))
     if job.uses_azimuths:
         text = tr("The output of an earlier command's --json, as stored azimuths")
@@ -82,6 +85,15 @@ def _parser(jobs: dict[str, Job]) -> argparse.ArgumentParser:
             key, help=job.title, description=job.description, allow_abbrev=False
         )
         _add_job(command, job)
+    reading = commands.add_parser(
+        "read", help=tr("Show what a file of stations or observations holds"), allow_abbrev=False
+    )
+    _add_reading(
+        reading, tr("A table of stations, NGS datasheets, an OPUS solution or a GSI file"), "+"
+    )
+    reading.add_argument(
+        "--angles", choices=list(bare_angles_option().choices), help=bare_angles_option().help
+    )
     return parser
 
 
@@ -96,12 +108,33 @@ def _with_negative_values(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
-def _run(job: Job, args: argparse.Namespace) -> str:
+def _columns(args: argparse.Namespace) -> dict[str, str]:
     if not all("=" in pair for pair in args.column):
         raise InputError(tr("--column takes HEADER=NAME."))
-    columns = dict(pair.rsplit("=", 1) for pair in args.column)
-    if args.report and args.report.resolve() in map(Path.resolve, args.files + args.stations):
+    if args.report and args.report.resolve() in map(
+        Path.resolve, args.files + getattr(args, "stations", [])
+    ):
         raise InputError(tr("The report would overwrite this input."), Place(str(args.report)))
+    return dict(pair.rsplit("=", 1) for pair in args.column)
+
+
+def _read(args: argparse.Namespace) -> str:
+    how = datum_of(args.crs), Spelling.of(vars(args)), args.encoding, _columns(args)
+    intake, style = (
+        Intake.joined([read_intake(path, *how) for path in args.files]),
+        AngleStyle(args.show),
+    )
+    if args.report:
+        write_text(args.report, to_html(Document(intake.source, intake_blocks(intake)), style))
+    return (
+        json.dumps(intake.to_json(), indent=2)
+        if args.json
+        else to_text(intake_blocks(intake), style)
+    )
+
+
+def _run(job: Job, args: argparse.Namespace) -> str:
+    columns = _columns(args)
     given = {key: value for key, value in vars(args).items() if value is not None}
     settings, style = (
         {**read_profiles(given.get("profile", ()), job), **given},
@@ -126,7 +159,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = sys.argv[1:] if arguments is None else arguments
     args = _parser(jobs).parse_args(_with_negative_values(given))
     try:
-        print(_run(jobs[args.job], args), flush=True)
+        print(_read(args) if args.job == "read" else _run(jobs[args.job], args), flush=True)
     except InputError as error:
         print(f"astro-azimuth: {error}", file=sys.stderr)
         return _BAD_INPUT

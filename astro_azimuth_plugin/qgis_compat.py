@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsTask
+from qgis.core import Qgis, QgsField, QgsRenderContext, QgsTask
 from qgis.PyQt import QtCore
 
 
@@ -40,3 +40,10 @@ def set_label_format(label: Any, style: Any) -> None:
         label.setTextFormat(style)
     else:
         label.setFont(style.toQFont())
+
+
+def text_as_text() -> Any:
+    """So that a PDF can be searched. The name moved in QGIS 3.22's successors."""
+    if hasattr(Qgis, "TextRenderFormat"):
+        return Qgis.TextRenderFormat.AlwaysText
+    return QgsRenderContext.TextRenderFormat.TextFormatAlwaysText

@@ -8,7 +8,7 @@ IMAGES, EXAMPLES = ROOT / "docs" / "images", ROOT / "examples"
 
 
 def show_result(app, job):
-    dock = app.menu.windows.dock
+    dock = app.menu.windows.docks["results"]
     dock.setUserVisible(True)
     dock.view.choose([[result.job for result in dock.results].index(job)])
     dock.buttons[2].click()
@@ -59,7 +59,7 @@ def steps(app):
     show_result(app, "deflections")
     app.photograph(app.window, IMAGES / "deflections.png")
     show_result(app, "black")
-    app.menu.windows.dock.buttons[1].click()
+    app.menu.windows.docks["results"].buttons[1].click()
     app.photograph(app.menu.windows.dialogs["black"], IMAGES / "black.png")
     app.menu.windows.dialogs["black"].close()
     guided_tie(app)

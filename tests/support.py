@@ -56,10 +56,10 @@ def copy_of(path, folder):
 
 
 def add_stations(register, source):
-    from astro_azimuth_plugin.register.stations import import_table
+    from astro_azimuth_plugin.register.importing import import_table
 
     table = api._table(source, station_layout(), None)
-    return import_table(register, table, register.usual_datum, {})[0]
+    return import_table(register, table, register.usual_datum, {})
 
 
 def save(register, key, source, replaces=None, **settings):

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..formats.intake import Intake
+from ..formats.inventory_files import is_table, read_intake, table_intake
 from ..formats.layouts import Layout
+from ..formats.rows import Spelling
 from ..formats.station_table import station_layout
 from ..formats.tables import Table, choose_header, read_table, table_under
 from ..geodesy.datum import Datum, datum_of
-from ..jobs.options import Option, Takes
+from ..jobs.options import Option, Settings, Takes
 from ..messages import InputError, tr
 from ..qgis_compat import python_value
 from ..register.layer_sheets import crs_text, gives_positions, layer_sheet
@@ -38,7 +41,18 @@ class Arguments:
         return text
 
     def register(self) -> Register | None:
-        return Register(Path(self.get("File", "REGISTER"))) if self.has("REGISTER") else None
+        return self.required_register() if self.has("REGISTER") else None
+
+    def required_register(self) -> Register:
+        return Register(Path(self.get("File", "REGISTER")))
+
+    def intake(self, usual: Datum, settings: Settings) -> tuple[Intake, Datum]:
+        if self.has("STATIONS") and not is_table(path := Path(self.get("File", "STATIONS"))):
+            return read_intake(path, usual), usual
+        table, datum = self.stations(usual)
+        if table is None:
+            raise InputError(tr("{table}: give a file or a layer.", table=tr("Stations")))
+        return table_intake(table, datum, Spelling.of(settings)), datum
 
     def table(self, name: str, layout: Layout) -> Table | None:
         if self.has(name) and self.has(f"{name}_LAYER"):

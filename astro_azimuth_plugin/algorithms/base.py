@@ -21,13 +21,11 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..jobs.options import Option, Takes
+from ..jobs.options import TABLE_FILES, Option, Takes
 from ..messages import CancelledError, InputError, Progress, tr
 
 if TYPE_CHECKING:
     from .arguments import Arguments
-
-TABLE_FILES = "*.csv *.txt *.tsv *.xlsx *.xlsm *.ods"
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -70,14 +68,14 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterFile("REGISTER", label, extension="gpkg", optional=optional)
         )
 
-    def add_table(self, name: str, title: str) -> None:
+    def add_table(self, name: str, title: str, patterns: str = TABLE_FILES) -> None:
         """A file may be too untidy for QGIS to open as a layer, so each has its own parameter."""
         self.addParameter(
             QgsProcessingParameterFile(
                 name,
                 tr("{table}: a file", table=title),
                 optional=True,
-                fileFilter=tr("Tables ({patterns})", patterns=TABLE_FILES),
+                fileFilter=tr("Tables ({patterns})", patterns=patterns),
             )
         )
         self.addParameter(
@@ -89,8 +87,8 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         )
 
-    def add_stations(self) -> None:
-        self.add_table("STATIONS", tr("Stations"))
+    def add_stations(self, patterns: str = TABLE_FILES) -> None:
+        self.add_table("STATIONS", tr("Stations"), patterns)
         self.addParameter(
             QgsProcessingParameterCrs("CRS", tr("CRS of the stations' file"), optional=True)
         )

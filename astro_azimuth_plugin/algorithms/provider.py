@@ -10,7 +10,13 @@ from qgis.PyQt.QtGui import QIcon
 from ..bundle import icon_path
 from ..jobs import all_jobs
 from .job_algorithm import JobAlgorithm
-from .register_algorithms import CreateRegister, ImportStations, RecomputeStale
+from .register_algorithms import (
+    Audit,
+    CreateRegister,
+    ExportStations,
+    ImportStations,
+    RecomputeStale,
+)
 
 
 class Provider(QgsProcessingProvider):
@@ -26,5 +32,11 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for job in all_jobs().values():
             self.addAlgorithm(JobAlgorithm(job))
-        for algorithm in (CreateRegister(), ImportStations(), RecomputeStale()):
+        for algorithm in (
+            CreateRegister(),
+            ImportStations(),
+            RecomputeStale(),
+            Audit(),
+            ExportStations(),
+        ):
             self.addAlgorithm(algorithm)

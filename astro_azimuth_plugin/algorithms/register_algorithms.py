@@ -11,8 +11,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ..jobs.options import bare_angles_option
-from ..messages import InputError, Progress, tr
+from ..jobs.options import INVENTORY_FILES, import_options
+from ..messages import Progress, tr
 from .base import Algorithm
 
 if TYPE_CHECKING:
@@ -57,33 +57,89 @@ class ImportStations(_RegisterAlgorithm):
         return "import_stations"
 
     def displayName(self) -> str:
-        return tr("Add stations to a register")
+        return tr("Import stations")
 
     def shortHelpString(self) -> str:
-        return tr("Adds new names, and supersedes the values of stations that are already there.")
+        return tr("Imports a table, a layer, NGS datasheets, an OPUS solution or a GSI file.")
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_register(tr("Register"))
-        self.add_stations()
-        self.add_options([bare_angles_option()])
+        self.add_stations(INVENTORY_FILES)
+        self.add_options(import_options())
         self.addOutput(QgsProcessingOutputNumber("ADDED", tr("Added")))
         self.addOutput(QgsProcessingOutputNumber("CHANGED", tr("Changed")))
+        self.addOutput(QgsProcessingOutputNumber("SKIPPED", tr("Skipped")))
 
     def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
-        from ..register.register import Register
-        from ..register.stations import import_table
+        from ..formats.rendering import to_text
+        from ..register.importing import import_intake
 
-        register = Register(Path(arguments.get("File", "REGISTER")))
-        table, datum = arguments.stations(register.usual_datum)
-        if table is None:
-            raise InputError(tr("{table}: give a file or a layer.", table=tr("Stations")))
-        settings = arguments.settings([bare_angles_option()])
-        imported, notices = import_table(register, table, datum, settings, progress)
+        register, settings = arguments.required_register(), arguments.settings(import_options())
+        plan = import_intake(
+            register, *arguments.intake(register.usual_datum, settings), settings, progress
+        )
         self.written = register.path
-        for notice in notices:
-            feedback.pushWarning(notice.text)
-        feedback.pushInfo(str(imported))
-        return {"ADDED": imported.added, "CHANGED": imported.changed}
+        feedback.pushInfo(to_text([*plan.intake.notices, *plan.blocks()]))
+        return {
+            "ADDED": len(plan.added),
+            "CHANGED": len(plan.changed),
+            "SKIPPED": len(plan.skipped),
+        }
+
+
+class ExportStations(_RegisterAlgorithm):
+    def name(self) -> str:
+        return "export_stations"
+
+    def displayName(self) -> str:
+        return tr("Export stations")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes CSV, XLSX, GPX or KML. A name that ends in .gpkg makes a backup of it all."
+        )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_register(tr("Register"))
+        kinds = ";;".join(
+            f"{kind.upper()} (*.{kind})" for kind in ("csv", "xlsx", "gpx", "kml", "gpkg")
+        )
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("File"), kinds))
+
+    def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
+        from ..register.exporting import back_up, export_stations
+        from ..register.stations import stored_stations
+
+        register, path = arguments.required_register(), Path(arguments.get("FileOutput", "OUTPUT"))
+        if path.suffix.lower() == ".gpkg":
+            back_up(register, path)
+        else:
+            feedback.pushInfo(export_stations(register, stored_stations(register), path))
+        return {"OUTPUT": str(path)}
+
+
+class Audit(_RegisterAlgorithm):
+    def name(self) -> str:
+        return "audit"
+
+    def displayName(self) -> str:
+        return tr("Audit a register")
+
+    def shortHelpString(self) -> str:
+        return tr("Lists orphaned marks, stale results, azimuths that disagree, and more.")
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_register(tr("Register"))
+        self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Items that need attention")))
+
+    def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
+        from ..register.audit import audit
+        from ..register.running import Snapshot
+
+        findings = audit(Snapshot(arguments.required_register()))
+        for finding in findings:
+            feedback.pushWarning(f"{finding.subject}: {finding.text}")
+        return {"COUNT": len(findings)}
 
 
 class RecomputeStale(_RegisterAlgorithm):
@@ -105,11 +161,10 @@ class RecomputeStale(_RegisterAlgorithm):
 
     def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
         from ..preferences import preferences
-        from ..register.register import Register
         from ..register.running import recompute_stale
 
-        self.written = Path(arguments.get("File", "REGISTER"))
-        recomputed = recompute_stale(Register(self.written), preferences(), progress)
+        register = arguments.required_register()
+        self.written, recomputed = register.path, recompute_stale(register, preferences(), progress)
         for failure in recomputed.failures:
             feedback.pushWarning(failure)
         return {"RECOMPUTED": recomputed.count, "STALE": len(recomputed.failures)}

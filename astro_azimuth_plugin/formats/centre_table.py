@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..geodesy.centring import CENTRED, Eccentricity, eccentricity_between
+from ..geodesy.datum import geodesic_from
 from ..geodesy.ellipsoid import Ellipsoid
 from ..geodesy.marks import known_marks
 from ..geodesy.stations import StationIndex, name_key
+from ..geodesy.ties import Orientation
 from ..geodesy.uncertain import Measured
 from ..messages import tr
 from . import columns
@@ -77,6 +79,7 @@ def centring_from(
     stations: StationIndex,
     ellipsoid: Ellipsoid,
     sigma_m: float,
+    orient: Callable[[Row, str, str], Orientation],
 ) -> Centring:
     """`centres` has, by `name_key`, the centre that the table gives each of its stations."""
     station, sighted = (row.need(key, row.name(key)) for key in ("station", "target"))
@@ -99,6 +102,13 @@ def centring_from(
         if name_key(point) == name_key(own):
             return CENTRED
         ends = [stations.find(name, row.place()) for name in (point, own, far)]
+        if ends[0] and not ends[2] and point == station and "direction" not in row:
+            # The target's azimuth shows where it lies, well enough for the angle β.
+            given = orient(row, station, sighted)
+            far_deg = geodesic_from(
+                ellipsoid, ends[0].position_deg, given.azimuth_deg + (given.angle_deg or 0), 1000.0
+            )
+            ends[2] = ends[0].moved_to(float(far_deg[0][0]), float(far_deg[1][0]))
         if not (ends[0] and ends[1] and ends[2]):
             cause = tr("“{name}” has no coordinates, so give the eccentricity and its angle.")
             name = (point, own, far)[ends.index(None)]

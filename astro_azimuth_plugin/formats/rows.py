@@ -68,7 +68,7 @@ class Rows:
 
     @cached_property
     def date_order(self) -> DateOrder | None:
-        dates = self.table.cells("date") + self.table.cells("time")
+        dates = [cell for key in ("date", "time", "last_visit") for cell in self.table.cells(key)]
         return self.spelling.date_order or proven_order(dates)
 
     def notices(self) -> tuple[Notice, ...]:
@@ -132,8 +132,13 @@ class Row:
         except InputError as error:
             raise self.error(key, error.cause) from None
 
+    def text(self, key: str) -> str:
+        """An export puts an apostrophe before what a spreadsheet would take for a formula."""
+        text = self.cells.get(key, "")
+        return text[1:] if text[:1] == "'" and text.lstrip("'")[:1] in tuple("=+-@") else text
+
     def name(self, key: str) -> str:
-        text = " ".join(self.cells.get(key, "").split())
+        text = " ".join(self.text(key).split())
         if len(text) > MOST_NAME_LETTERS:
             raise self.error(key, tr("A name may have {most} letters.", most=MOST_NAME_LETTERS))
         if text.startswith(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")):

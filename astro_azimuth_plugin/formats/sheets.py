@@ -85,7 +85,7 @@ def load_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = tr("This is an old or password-protected Excel file. Save it as XLSX or CSV.")
         raise InputError(cause, place)
-    text, notices = _decode(data, encoding, place)
+    text, notices = decoded(data, encoding, place)
     if "\0" in text.rstrip("\0"):
         cause = tr("A zero byte shows that the file is damaged, or is no CSV, XLSX or ODS table.")
         raise InputError(cause, Place(path.name, text.partition("\0")[0].count("\n") + 1))
@@ -102,7 +102,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes, encoding: str | None, place: Place) -> tuple[str, tuple[Notice, ...]]:
+def decoded(data: bytes, encoding: str | None, place: Place) -> tuple[str, tuple[Notice, ...]]:
     stated = _marked_encoding(data) or encoding
     try:
         return data.decode(stated or "utf-8"), ()

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
 from ..geodesy.angles import wrap_180
 from ..geodesy.datum import Datum, to_geographic
-from ..geodesy.stations import Kind, Station
+from ..geodesy.stations import NO_PARTICULARS, Condition, Kind, Particulars, Station
 from ..messages import InputError, Notice, list_rows, tr
-from .layouts import Column, Layout
+from .layouts import Column, Layout, header_key
 from .numbers import ARCSECONDS, METRES
 from .rows import Row, Rows, Spelling
 from .tables import Table
@@ -20,6 +21,27 @@ _KINDS = {
     **dict.fromkeys(("eccentric", "eccentricmark", "ecc"), Kind.ECCENTRIC),
     **dict.fromkeys(("azimuthmark", "azimuth", "mark", "az", "referencemark"), Kind.AZIMUTH_MARK),
 }
+_CONDITIONS = {
+    **{each.value.replace(" ", ""): each for each in Condition},
+    **{"marknotfound": Condition.NOT_FOUND, "monumented": Condition.GOOD},
+}
+_ORDERS = {
+    "1": "first",
+    "1st": "first",
+    "2": "second",
+    "2nd": "second",
+    "3": "third",
+    "3rd": "third",
+}
+_TEXTS = {
+    "region": "",
+    "quality": "",
+    "retrieved": "",
+    "description": "desc",
+    "note": "notes remarks",
+}
+_CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
+_PARTICULARS = frozenset(vars(NO_PARTICULARS))
 _COORDINATES = ("latitude", "longitude", "easting", "northing")
 
 
@@ -48,6 +70,19 @@ def station_layout() -> Layout:
         Column("astro_longitude", tr("Observed astronomic longitude"),
                "astronomiclongitude astronomicallongitude astrolon astrolong"),
         Column("sigma_deflection", tr("σ of ξ and of η, in arcseconds")),
+        Column("pid", tr("A permanent identifier"), "identifier ngspid"),
+        Column("order", tr("Such as first or second"), "horizontalorder horzorder"),
+        Column("condition", tr("At the last visit"), "", False,
+               tuple(each.value for each in Condition)),
+        Column("last_visit", tr("A date, or a year"), "lastrecovered lastvisited"),
+        Column("monument", tr("What the mark is"), "marker"),
+        Column("orthometric_height", tr("In metres. It is never taken for the ellipsoidal height"),
+               "elevation elev orthoheight"),
+        Column("vertical_datum", tr("Of the orthometric height")),
+        Column("geoid_height", tr("In metres")),
+        Column("datum", tr("A row on another datum than the register's is skipped")),
+        *(Column(key, tr("Text"), synonyms) for key, synonyms in _TEXTS.items()),
+        *(Column(key, tr("Of the position's errors")) for key in _CORRELATIONS),
     )  # fmt: skip
     required = ("name", "latitude|northing", "longitude|easting")
     return Layout("stations", tr("Stations"), columns, required)
@@ -120,7 +155,9 @@ def _grid_coordinates(row: Row, datum: Datum) -> tuple[float, float]:
 def _station(row: Row, latitude_deg: float, longitude_deg: float) -> Station:
     remark = row.rows.table.units.get("height", "")
     if "height" in row and any(word in remark for word in ("ortho", "msl", "navd", "ngvd")):
-        raise row.error("height", tr("The height must be ellipsoidal. Rename this column."))
+        raise row.error(
+            "height", tr("This must be the ellipsoidal height. Name it orthometric_height.")
+        )
     kind = row.choice("kind", _KINDS, ", ".join(kind.value for kind in Kind))
     return Station(
         name=row.need("name", row.name("name")),
@@ -137,5 +174,30 @@ def _station(row: Row, latitude_deg: float, longitude_deg: float) -> Station:
         astro_latitude_deg=_latitude_deg(row, "astro_latitude"),
         astro_longitude_deg=_longitude_deg(row, "astro_longitude"),
         sigma_deflection_arcsec=row.quantity("sigma_deflection", ARCSECONDS, (0, 300)),
+        correlations=_correlations(row),
+        particulars=NO_PARTICULARS if _PARTICULARS.isdisjoint(row.cells) else _particulars(row),
         place=row.place(),
+    )
+
+
+def _correlations(row: Row) -> tuple[float, float, float]:
+    if row.cells.keys().isdisjoint(_CORRELATIONS):
+        return 0.0, 0.0, 0.0
+    north_east, north_up, east_up = (row.quantity(key, {}, (-1, 1)) or 0.0 for key in _CORRELATIONS)
+    return north_east, north_up, east_up
+
+
+def _particulars(row: Row) -> Particulars:
+    order, condition, visit = (
+        row.text(key).lower() for key in ("order", "condition", "last_visit")
+    )
+    known = _CONDITIONS.get(header_key(condition))
+    return Particulars(
+        pid=row.name("pid"),
+        order=_ORDERS.get(order, order),
+        condition=known.value if known else condition,
+        last_visit=visit if re.fullmatch(r"\d{4}(-\d\d)?", visit) else row.day("last_visit"),
+        orthometric_height=row.quantity("orthometric_height", METRES, (-1000, 10_000)),
+        geoid_height=row.quantity("geoid_height", METRES, (-200, 200)),
+        **{key: row.text(key) for key in (*_TEXTS, "monument", "datum", "vertical_datum")},
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import math
 from collections.abc import Sequence
 from html import escape
@@ -108,8 +109,11 @@ class Chart(Canvas):
         """Labels at x = 0, 1, 2 and so on, thinned until they do not touch."""
         room = (self.right - self.left) / (self._x_range[1] - self._x_range[0])
         every = math.ceil((6 * max(map(len, labels)) + 4) / room)
-        for index in range(0, len(labels), every):
-            self.text((self.at(index, 0)[0], self.bottom + 11), labels[index], "middle", GREY)
+        # With no title, there is room for a second row.
+        rows = 2 if every > 1 and not title else 1
+        for count, index in enumerate(range(0, len(labels), math.ceil(every / rows))):
+            at = self.at(index, 0)[0], self.bottom + 11 + 15 * (count % rows)
+            self.text(at, labels[index], "middle", GREY)
         self.text(((self.left + self.right) / 2, self.height - 10), title, "middle", GREY)
 
     def legend(self, entries: Sequence[tuple[str, str, str]]) -> None:
@@ -142,3 +146,25 @@ def points_with_bars(
         chart.circle(chart.at(at, value), 4, BLUE)
     chart.label_positions(labels, "")
     return chart
+
+
+def photograph(jpeg_base64: str) -> str:
+    """As a figure, of at most 480 by 360 pixels on the page."""
+    data = base64.b64decode(jpeg_base64)
+    width, height = _jpeg_size(data)
+    scale = min(480 / width, 360 / height)
+    size = f'width="{round(width * scale)}" height="{round(height * scale)}"'
+    link = f"data:image/jpeg;base64,{base64.b64encode(data).decode()}"
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} xmlns:xlink="http://www.w3.org/1999/xlink">'
+        f'<image {size} xlink:href="{link}"/></svg>'
+    )
+
+
+def _jpeg_size(data: bytes) -> tuple[int, int]:
+    """From the frame header, which follows the segments before it."""
+    at = 2
+    while at + 9 < len(data) and data[at + 1] not in (0xC0, 0xC1, 0xC2):
+        at += 2 + int.from_bytes(data[at + 2 : at + 4], "big")
+    height, width = (int.from_bytes(data[start : start + 2], "big") for start in (at + 5, at + 7))
+    return width or 4, height or 3

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..messages import Notice, tr
-from .datum import Datum, grid_directions
+from .datum import Datum
+from .projections import grid_directions
 from .stations import Station
 
 

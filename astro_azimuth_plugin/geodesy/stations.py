@@ -22,6 +22,38 @@ class Kind(str, Enum):
     AZIMUTH_MARK = "azimuth mark"
 
 
+class Condition(str, Enum):
+    GOOD = "good"
+    POOR = "poor"
+    NOT_FOUND = "not found"
+    DESTROYED = "destroyed"
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """What an inventory says of a station, beside its position. Dates are ISO text."""
+
+    pid: str = ""
+    order: str = ""
+    condition: str = ""
+    last_visit: str = ""
+    monument: str = ""
+    region: str = ""
+    datum: str = ""
+    """As its source names it."""
+    quality: str = ""
+    orthometric_height: float | None = None
+    vertical_datum: str = ""
+    geoid_height: float | None = None
+    retrieved: str = ""
+    """The day of its datasheet."""
+    description: str = ""
+    note: str = ""
+
+
+NO_PARTICULARS = Particulars()
+
+
 @dataclass(frozen=True)
 class Station:
     """Longitude is east of Greenwich, and height is ellipsoidal. None means unknown."""
@@ -46,6 +78,7 @@ class Station:
     """The id of the stored result that gave the position."""
     deflections: tuple[Deflection, ...] = ()
     """From stored results."""
+    particulars: Particulars = NO_PARTICULARS
     place: Place | None = field(default=None, compare=False)
 
     @property
@@ -100,7 +133,10 @@ class StationIndex:
 
     def suggestion(self, name: str) -> str:
         """A sentence to add to an error, if some station's name is close to this one."""
-        near = difflib.get_close_matches(name_key(name), self._by_key, n=1, cutoff=0.65)
+        namesakes = [key for key in self._by_key if key.startswith(f"{name_key(name)} (")]
+        near = namesakes or difflib.get_close_matches(
+            name_key(name), self._by_key, n=1, cutoff=0.65
+        )
         return (
             " " + tr("Did you mean “{name}”?", name=self._by_key[near[0]][0].name) if near else ""
         )

@@ -11,7 +11,7 @@ from ..formats.station_table import station_layout
 from ..formats.tables import Table
 from ..geodesy.stations import Kind, name_key
 from ..messages import InputError, tr
-from ..register.stations import import_table
+from ..register.importing import import_table
 from .job_dialog import JobDialog
 from .station_picker import StationPicker
 from .tasks import Task
@@ -101,7 +101,7 @@ class GuidedTie(QDialog):
             self._start(lambda _: import_table(register, table, register.datum, {}), self._stored)
 
     def _stored(self, imported: Any) -> None:
-        for notice in imported[1]:
+        for notice in imported.intake.notices:
             self._workspace.complain(notice.text)
         self._workspace.refresh()
         self._to_sun_shot()

@@ -49,6 +49,7 @@ class JobDialog(LiveDialog):
         self.job = job
         self.computed: Computed | None = None
         self._replaces: str | None = None
+        self._opened: tuple[StoredResult, list[tuple[int, dict[str, str]]]] | None = None
         self._row_results: list[tuple[Result, int]] = []
         self._chosen_row = 0
         self.pickers = {key: StationPicker(workspace, label) for key, label in job.picks}
@@ -66,6 +67,8 @@ class JobDialog(LiveDialog):
         for picker in self.pickers.values():
             picker.edited.connect(self.input_changed)
         editor.loaded.connect(self._table_loaded)
+        editor.model.undone.connect(self._lift_names)
+        editor.defaults = self._picked
         self.summary.chosen.connect(self._show_chosen)
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -90,8 +93,12 @@ class JobDialog(LiveDialog):
         self.resize(1180, 690)
 
     def _table_loaded(self) -> None:
+        self._chosen_row = 0
+        self._end_editing()
+        self._lift_names()
+
+    def _lift_names(self) -> None:
         """A name that every row shares goes to its picker, where it is changed in one place."""
-        self._replaces, self._chosen_row = None, 0
         table = self.editor.model.table
         for key, picker in self.pickers.items():
             names = table.cells(key)
@@ -111,8 +118,29 @@ class JobDialog(LiveDialog):
         rows = [(number, cells) for number, (_, cells) in enumerate(table.rows, start=1)]
         self.editor.load(replace(table, source=self.job.table_title, rows=rows))
         self.options.set_settings(result.settings)
-        self._replaces = result.id
-        self.status.setText(tr("Editing {title}.", title=result.title))
+        self._end_guide()
+        self._replaces, self._opened = result.id, (result, table.rows)
+        self._banner.setText(
+            tr("Editing “{title}”. Saving replaces that result.", title=result.title)
+        )
+        self._banner.show()
+
+    def _end_editing(self) -> None:
+        if self._replaces:
+            self._banner.hide()
+        self._replaces = self._opened = None
+
+    def _conflict(self) -> list[Notice]:
+        register = self.workspace.register
+        if self._opened and register:
+            result, rows = self._opened
+            if observations(register, [result])[result.id].rows != rows:
+                text = tr(
+                    "These observations were changed in the register after you opened them. Saving "
+                    "would undo that change. Press Edit again to see it."
+                )
+                return [Notice("conflict", text)]
+        return []
 
     def guide(self, text: str, next_step: Callable[[JobDialog, Computed], None]) -> None:
         """`next_step` is taken once the result is saved."""
@@ -136,8 +164,11 @@ class JobDialog(LiveDialog):
         else:
             self.status.setText(tr("No station is selected on the map."))
 
+    def _picked(self) -> dict[str, str]:
+        return {key: picker.name() for key, picker in self.pickers.items() if picker.name()}
+
     def _table(self) -> Table:
-        picked = {key: picker.name() for key, picker in self.pickers.items() if picker.name()}
+        picked = self._picked()
         table = self.editor.model.filled(picked)
         # Some jobs need nothing but the names.
         if picked and not table.rows and not self.job.layout.missing(set(picked)):
@@ -199,7 +230,7 @@ class JobDialog(LiveDialog):
             return
         self._chosen_row = rows[0]
         result, offset = self._row_results[rows[0]]
-        blocks: list[Block] = [*result.notices, *result.key_facts(offset)]
+        blocks: list[Block] = [*self._conflict(), *result.notices, *result.key_facts(offset)]
         if self.workspace.has_pending_edits():
             blocks.insert(0, Notice("", tr("Layer edits that are not saved yet were not used.")))
         self.messages.show_blocks(blocks)
@@ -225,6 +256,7 @@ class JobDialog(LiveDialog):
     def _saved(self, value: tuple[Computed, list[Saved]]) -> None:
         (computed, saved), next_step = value, self._next_step
         self._end_guide()
+        self._end_editing()
         if self.job.draws:
             self.workspace.show_theme(self.job.draws)
         text = tr("Saved: {what}.", what=saved[0].title if len(saved) == 1 else len(saved))
@@ -236,11 +268,13 @@ class JobDialog(LiveDialog):
         if next_step:
             next_step(self, computed)
 
-    def closeEvent(self, event: Any) -> None:
+    def reject(self) -> None:
+        """Closing by any means ends an edit, so that the next job cannot replace its result."""
         for picker in self.pickers.values():
             picker.stop_picking()
         self._end_guide()
-        super().closeEvent(event)
+        self._end_editing()
+        super().reject()
 
     def hideEvent(self, event: Any) -> None:
         self.preview.clear()

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushButton
 
-from ..messages import InputError, Progress, tr
+from ..messages import InputError, Place, Progress, tr
 from .table_editor import TableEditor
 from .tasks import Task
 from .viewers import ManualViewer
@@ -60,7 +60,16 @@ class LiveDialog(QDialog):
         raise NotImplementedError
 
     def show_error(self, error: InputError) -> None:
-        self.messages.show_error(error)
+        place, table, shown = error.place, self.editor.model.table, error
+        if (
+            self.editor.table_layout.is_form
+            and place
+            and place.column
+            and place.source == table.source
+        ):
+            where = tr("Entry {number}, “{field}”", number=place.row, field=place.column)
+            shown = InputError(error.cause, Place(where))
+        self.messages.show_error(shown)
         self.editor.model.mark(error=error.place)
 
     def input_changed(self) -> None:

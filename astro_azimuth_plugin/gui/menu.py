@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from ..bundle import icon_path
 from ..jobs import all_jobs
 from ..messages import tr
+from .locator import StationLocator
 
 if TYPE_CHECKING:
     from .windows import Windows
@@ -31,13 +32,32 @@ class Menu:
         self.toolbar.setObjectName("AstroAzimuthToolbar")
         self._fill()
         iface.pluginMenu().addMenu(self.menu)
+        self.locator = StationLocator(lambda: self._windows.workspace if self._windows else None)
+        iface.registerLocatorFilter(self.locator)
         QgsProject.instance().layersAdded.connect(self._wake_for_register)
 
     def _fill(self) -> None:
         self._add("example", tr("Open example"), lambda w: w.open_example())
         self._add("new", tr("New register…"), lambda w: w.new_register(), "/mActionFileNew.svg")
         self._add("open", tr("Open register…"), lambda w: w.open_register(), "/mActionFileOpen.svg")
-        self._add("stations", tr("Add stations…"), lambda w: w.show_stations(), on_toolbar=True)
+        self._add("stations", tr("Import stations…"), lambda w: w.show_stations(), on_toolbar=True)
+        self._add("browse", tr("Station browser"), lambda w: w.show_browser(), on_toolbar=True)
+        care = self.menu.addMenu(tr("Audit and export"))
+        self._add("audit", tr("Audit"), lambda w: w.show_audit(), menu=care)
+        self._add(
+            "export",
+            tr("Export stations…"),
+            lambda w: w.station_actions.export(),
+            "/mActionFileSaveAs.svg",
+            menu=care,
+        )
+        self._add(
+            "backup",
+            tr("Back up the register…"),
+            lambda w: w.station_actions.back_up(),
+            "/mActionDuplicateLayer.svg",
+            menu=care,
+        )
         self.menu.addSeparator()
         self._add("guide", tr("Guided tie…"), lambda w: w.show_guide(), on_toolbar=True)
         groups = {"": self.menu}
@@ -114,6 +134,7 @@ class Menu:
 
     def remove(self) -> None:
         QgsProject.instance().layersAdded.disconnect(self._wake_for_register)
+        self.iface.deregisterLocatorFilter(self.locator)
         if self._windows:
             self._windows.close_all()
         self.actions.clear()

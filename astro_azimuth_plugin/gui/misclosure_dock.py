@@ -20,7 +20,7 @@ from .workspace import Workspace
 
 class MisclosureDock(QgsDockWidget):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(tr("Laplace misclosures"), workspace.iface.mainWindow())
+        super().__init__(tr("Misclosures"), workspace.iface.mainWindow())
         self.setObjectName("AstroAzimuthMisclosures")
         self._workspace = workspace
         self._pairs: list[dict[str, Any]] = []

@@ -62,7 +62,7 @@ class NewRegisterDialog(QDialog):
         self.status.clear()
         self.accept()
         self._opened(register)
-        self._workspace.say(tr("The register is ready. Next, choose Add stations."))
+        self._workspace.say(tr("The register is ready. Next, choose Import stations."))
 
     def _failed(self, error: InputError) -> None:
         self.buttons.setEnabled(True)

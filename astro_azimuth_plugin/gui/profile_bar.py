@@ -29,6 +29,7 @@ class ProfileBar:
             if option.profile == kind and option.key.startswith(("circle", "personal"))
         )
         form.insert_before(first, profile_kinds()[kind], panel(row((self.choice, 1), store)))
+        workspace.changed.connect(self.list_names)
         self.list_names()
 
     def list_names(self) -> None:
@@ -54,5 +55,5 @@ class ProfileBar:
             lambda _: store_profile(
                 self._workspace.require(), self._job, self._kind, name, settings
             ),
-            lambda _: self.list_names(),
+            lambda _: self._workspace.say(tr("Stored as {name}.", name=name)),
         )

@@ -32,7 +32,7 @@ class ResultsDock(QgsDockWidget):
         edit: Callable[[StoredResult], None],
         recompute: Callable[[], None],
     ) -> None:
-        super().__init__(tr("Astro Azimuth results"), workspace.iface.mainWindow())
+        super().__init__(tr("Results"), workspace.iface.mainWindow())
         self.setObjectName("AstroAzimuthResults")
         self._workspace = workspace
         self.results: list[StoredResult] = []
@@ -128,6 +128,11 @@ class ResultsDock(QgsDockWidget):
 
     def show_report(self, result: StoredResult) -> None:
         ReportViewer(self, stored_report(self._workspace.require(), result.id)).show()
+
+    def go_to(self, result_id: str) -> None:
+        self.view.choose([at for at, result in enumerate(self.results) if result.id == result_id])
+        if self._chosen():
+            self._zoom()
 
     def _zoom(self) -> None:
         chosen = self._chosen()

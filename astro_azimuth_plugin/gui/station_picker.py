@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
-from qgis.core import Qgis, QgsCoordinateTransform, QgsCsException, QgsPointXY
-from qgis.gui import QgsMapToolEmitPoint
+import numpy as np
 from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLabel, QWidget
 
-from ..geodesy.angles import wrap_180
-from ..geodesy.stations import Station
+from ..geodesy.ellipsoid import GRS80
+from ..geodesy.neighbours import surface_points_m
 from ..jobs.outcome import Survey
 from ..messages import tr
-from ..register.layer_sheets import crs_of
+from .point_tool import PointTool
 from .widgets import row, tool_button
 from .workspace import Workspace
 
@@ -26,10 +22,8 @@ class StationPicker(QWidget):
 
     def __init__(self, workspace: Workspace, label: str) -> None:
         super().__init__()
-        self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()
         self._survey: Survey | None = None
-        self._tool: Any = None
-        self._earlier_tool: Any = None
+        self._tool = PointTool(workspace, self._clicked, lambda: self.window().setVisible(True))
         self.choice = QComboBox()
         self.choice.setModel(QStringListModel(self))
         self.choice.setEditable(True)
@@ -66,52 +60,21 @@ class StationPicker(QWidget):
 
     def start_picking(self) -> None:
         """The dialog steps aside, because on a small screen it covers the map."""
-        if self._tool is None:
-            self._earlier_tool = self._canvas.mapTool()
-            self._tool = QgsMapToolEmitPoint(self._canvas)
-            self._tool.canvasClicked.connect(self._clicked)
-            self._tool.deactivated.connect(self._picking_ended)
-            self._canvas.setMapTool(self._tool)
-            self.window().setVisible(False)
-            self._workspace.say(tr("Click a station on the map, or right-click to go back."))
-
-    def _clicked(self, point: Any, button: Any) -> None:
-        station = self._station_at(point) if button == Qt.MouseButton.LeftButton else None
-        if station:
-            self.set_name(station.name)
-        if station or button != Qt.MouseButton.LeftButton:
-            self.stop_picking()
+        self._tool.start(tr("Click a station on the map, or right-click to go back."))
+        self.window().setVisible(False)
 
     def stop_picking(self) -> None:
-        if self._tool:
-            self._canvas.unsetMapTool(self._tool)
-            if self._earlier_tool:
-                self._canvas.setMapTool(self._earlier_tool)
+        self._tool.stop()
 
-    def _picking_ended(self) -> None:
-        if self._tool:
-            self._tool.deleteLater()
-            self._tool = None
-            self.window().setVisible(True)
-
-    def _station_at(self, point: Any) -> Station | None:
-        if self._survey is None:
-            return None
-        to_map = QgsCoordinateTransform(
-            crs_of(self._survey.datum.geographic_crs),
-            self._canvas.mapSettings().destinationCrs(),
-            self._workspace.project,
+    def _clicked(self, position_deg: tuple[float, float]) -> bool:
+        stations = list(self._survey.stations) if self._survey else []
+        if not stations:
+            return True
+        gaps_m = np.linalg.norm(
+            surface_points_m(stations) - GRS80.geocentric_m(*position_deg, 0.0), axis=1
         )
-        try:
-            at = to_map.transform(point, Qgis.TransformDirection.Reverse)
-            scale = math.cos(math.radians(at.y()))
-            nearest = min(
-                self._survey.stations,
-                key=lambda s: math.hypot(
-                    s.latitude_deg - at.y(), wrap_180(s.longitude_deg - at.x()) * scale
-                ),
-            )
-            gap = to_map.transform(QgsPointXY(*nearest.position_deg[::-1])).distance(point)
-        except (QgsCsException, ValueError):
-            return None
-        return nearest if gap <= _REACH_PX * self._canvas.mapUnitsPerPixel() else None
+        nearest = stations[int(gaps_m.argmin())]
+        is_near = self._tool.pixels_between(position_deg, nearest.position_deg) <= _REACH_PX
+        if is_near:
+            self.set_name(nearest.name)
+        return is_near

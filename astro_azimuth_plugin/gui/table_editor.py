@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +15,18 @@ from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QMenu,
     QStyledItemDelegate,
-    QTableView,
     QWidget,
 )
 
-from ..algorithms.base import TABLE_FILES
 from ..formats.layouts import Layout
 from ..formats.sheets import Sheet, load_sheets, sheet_from_text
 from ..formats.tables import Header, Table, choose_header, find_header, table_under
+from ..jobs.options import INVENTORY_FILES, TABLE_FILES
 from ..messages import InputError, tr
 from ..preferences import recall, remember
 from ..register.layer_sheets import layer_sheet
 from .columns_dialog import ColumnsDialog
+from .entry_view import EntryView
 from .table_model import TableModel
 from .tasks import Task, Tasks
 from .widgets import column, row, tool_button
@@ -39,14 +39,27 @@ class TableEditor(QWidget):
     loaded = pyqtSignal(object)
     """With the layer that the table came from, or None."""
 
-    def __init__(self, layout: Layout, tasks: Tasks, given: Sequence[str] = ()) -> None:
-        """`given` names the columns that the dialog can fill in."""
+    def __init__(
+        self,
+        layout: Layout,
+        tasks: Tasks,
+        given: Sequence[str] = (),
+        other_files: Callable[[Path], bool] | None = None,
+    ) -> None:
+        """`given` names the columns that the dialog can fill in.
+
+        `other_files` is offered each file first, and says whether it took it.
+        """
         super().__init__()
         self.table_layout, self._tasks, self._given = layout, tasks, given
+        self._other_files = other_files
+        self.defaults: Callable[[], dict[str, str]] = dict
         self.model = TableModel(layout)
         self._header: Header | None = None
-        self._shown = {column.key for column in layout.columns if column.is_usual} | {"use"}
-        self.view = QTableView()
+        self._shown = {column.key for column in layout.columns if column.is_usual} - set(given) | {
+            "use"
+        }
+        self.view = EntryView(layout.is_form, self.model.keys[0] == "use")
         self._turned = QTransposeProxyModel(self) if layout.is_form else None
         if self._turned:
             self._turned.setSourceModel(self.model)
@@ -132,11 +145,18 @@ class TableEditor(QWidget):
         return source.row(), self.model.keys[source.column()]
 
     def load(self, table: Table | None, layer: Any = None) -> None:
-        self.model.load(table)
+        self.model.load(table, self.defaults())
         self.loaded.emit(layer)
 
     def _choose_file(self) -> None:
-        kinds = tr("Tables ({patterns})", patterns=TABLE_FILES) + ";;" + tr("All files (*)")
+        kinds = (
+            tr(
+                "Tables ({patterns})",
+                patterns=INVENTORY_FILES if self._other_files else TABLE_FILES,
+            )
+            + ";;"
+            + tr("All files (*)")
+        )
         name, _ = QFileDialog.getOpenFileName(
             self, self.table_layout.title, recall("folder"), kinds
         )
@@ -145,6 +165,8 @@ class TableEditor(QWidget):
             self.open_file(Path(name))
 
     def open_file(self, path: Path) -> None:
+        if self._other_files and self._other_files(path):
+            return
         description = tr("Reading {name}", name=path.name)
         encoding = recall("encoding") or None
         self._tasks.start(
@@ -202,13 +224,15 @@ class TableEditor(QWidget):
             self.cell_of(current) if current.isValid() else (len(self.model.table.rows), "")
         )
         keys = keys[keys.index(key) if key in keys else 0 :]
-        if any(len(cells) > len(keys) for _, cells in sheet.rows):
-            raise InputError(tr("The block is wider than the table. Copy it with its header."))
-        self.model.set_cells(
-            (start + number - 1, key, cell)
-            for number, cells in sheet.rows
-            for key, cell in zip(keys, cells)
-        )
+        cells = [
+            (number - 1, at, cell) for number, own in sheet.rows for at, cell in enumerate(own)
+        ]
+        # In a form, a column of values runs down one entry, and so does a single row of them.
+        if self._turned and len(sheet.rows) > 1:
+            cells = [(at, down, cell) for down, at, cell in cells]
+        if any(at >= len(keys) for _, at, _ in cells):
+            raise InputError(tr("The block is larger than the table. Copy it with its header."))
+        self.model.set_cells((start + entry, keys[at], cell) for entry, at, cell in sorted(cells))
         self._fit()
 
     def _selected(self) -> list[tuple[int, str]]:

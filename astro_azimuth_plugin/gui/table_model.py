@@ -23,6 +23,7 @@ class TableModel(QAbstractTableModel):
     """Every edit makes a new `Table`, so that a running task, and Undo, can keep the old one."""
 
     edited = pyqtSignal()
+    undone = pyqtSignal()
 
     def __init__(self, layout: Layout) -> None:
         super().__init__()
@@ -99,7 +100,7 @@ class TableModel(QAbstractTableModel):
         count, added = len(self.table.rows), len(rows) - len(self.table.rows)
         if rows == self.table.rows:
             return
-        self._remember()
+        self._remember(self.table)
         if added:
             self.beginInsertRows(_NO_PARENT, count + 1, count + added)
         self.table = replace(self.table, rows=rows)
@@ -112,16 +113,18 @@ class TableModel(QAbstractTableModel):
         rows = [row for position, row in enumerate(self.table.rows) if position not in positions]
         self.load(replace(self.table, rows=rows) if rows else None)
 
-    def load(self, table: Table | None) -> None:
-        self._remember()
+    def load(self, table: Table | None, defaults: Mapping[str, str] | None = None) -> None:
+        """The `defaults` are remembered with the old rows, since the new may bring their own."""
+        self._remember(self.filled(defaults) if defaults else self.table)
         self.show_table(table or self._blank)
 
     def undo(self) -> None:
         if self._earlier:
             self.show_table(self._earlier.pop())
+            self.undone.emit()
 
-    def _remember(self) -> None:
-        self._earlier = [*self._earlier[-_MOST_UNDOS:], self.table]
+    def _remember(self, table: Table) -> None:
+        self._earlier = [*self._earlier[-_MOST_UNDOS:], table]
 
     def show_table(self, table: Table) -> None:
         self.beginResetModel()

@@ -20,7 +20,7 @@ class Task(QgsTask):
         self,
         description: str,
         work: Callable[[Progress], Any],
-        done: Callable[[Any], None],
+        done: Callable[[Any], object],
         failed: Callable[[InputError], None],
     ) -> None:
         super().__init__(description, quiet_task_flags())

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..jobs import all_jobs
 from ..messages import tr
@@ -17,12 +17,15 @@ from ..register.example import build_example
 from ..register.register import Register
 from ..register.results import StoredResult
 from ..register.running import Recomputed, recompute_stale
+from .audit_dock import AuditDock
+from .browser_dock import BrowserDock
 from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
 from .misclosure_dock import MisclosureDock
 from .new_register_dialog import NewRegisterDialog
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
+from .station_actions import StationActions
 from .stations_dialog import StationsDialog
 from .viewers import ManualViewer
 from .workspace import Workspace
@@ -33,8 +36,24 @@ class Windows:
         self.iface = iface
         self.workspace = Workspace(iface)
         self.dialogs: dict[str, Any] = {}
-        self.dock: ResultsDock | None = None
-        self.misclosure_dock: MisclosureDock | None = None
+        self.docks: dict[str, Any] = {}
+        # The windows that station actions open are its children, and so go when it does.
+        self._owner = QWidget(iface.mainWindow())
+        self._owner.hide()
+        self.station_actions = StationActions(self.workspace, self._owner)
+
+    def _dock(self, key: str, make: Callable[[], Any]) -> Any:
+        """The docks share one place, as tabs."""
+        if key not in self.docks:
+            dock, window = make(), self.iface.mainWindow()
+            if self.docks:
+                window.tabifyDockWidget(next(iter(self.docks.values())), dock)
+            else:
+                self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+                window.resizeDocks([dock], [380], Qt.Orientation.Horizontal)
+            self.docks[key] = dock
+        self.docks[key].setUserVisible(True)
+        return self.docks[key]
 
     def _show(self, key: str, make: Callable[[], Any]) -> Any:
         """A dialog that was closed comes back as it was left, so that no typing is lost."""
@@ -104,21 +123,26 @@ class Windows:
     def show_misclosures(self) -> None:
         self.workspace.require()
         self.workspace.show_theme("misclosures")
-        self.show_results()
-        if self.misclosure_dock is None:
-            self.misclosure_dock = MisclosureDock(self.workspace)
-            self.iface.mainWindow().tabifyDockWidget(self.dock, self.misclosure_dock)
-        self.misclosure_dock.setUserVisible(True)
+        self._dock("misclosures", lambda: MisclosureDock(self.workspace)).refresh()
+
+    def show_browser(self) -> None:
+        self._dock("browser", lambda: BrowserDock(self.workspace, self.station_actions))
+
+    def show_audit(self) -> None:
+        self.workspace.require()
+        self._dock("audit", lambda: AuditDock(self.workspace, self._show_result)).run()
+
+    def _show_result(self, result_id: str) -> None:
+        self.show_results().go_to(result_id)
 
     def edit(self, result: StoredResult) -> None:
         self.show_job(result.job).edit(result)
 
-    def show_results(self) -> None:
-        if self.dock is None:
-            self.dock = ResultsDock(self.workspace, self.edit, self.recompute)
-            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-            self.iface.mainWindow().resizeDocks([self.dock], [360], Qt.Orientation.Horizontal)
-        self.dock.setUserVisible(True)
+    def show_results(self) -> ResultsDock:
+        dock: ResultsDock = self._dock(
+            "results", lambda: ResultsDock(self.workspace, self.edit, self.recompute)
+        )
+        return dock
 
     def recompute(self) -> None:
         register = self.workspace.require()
@@ -143,14 +167,13 @@ class Windows:
 
     def close_all(self) -> None:
         for dialog in self.dialogs.values():
-            dialog.close()
+            dialog.reject()
         self.workspace.close()
-        if self.misclosure_dock:
-            self.misclosure_dock.release()
-        docks = [dock for dock in (self.dock, self.misclosure_dock) if dock]
-        for dock in docks:
+        for dock in self.docks.values():
+            if isinstance(dock, (BrowserDock, MisclosureDock)):
+                dock.release()
             self.iface.removeDockWidget(dock)
-        for widget in (*self.dialogs.values(), *docks):
+        for widget in (*self.dialogs.values(), *self.docks.values(), self._owner):
             widget.setParent(None)
             widget.deleteLater()
         self.workspace.deleteLater()

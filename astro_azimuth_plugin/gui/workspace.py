@@ -8,13 +8,22 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProject
+from qgis.core import (
+    Qgis,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..geodesy.stations import Station
 from ..messages import InputError, Progress, tr
 from ..preferences import angle_style, preferences
 from ..register import project as layers
 from ..register.layer_sheets import crs_of
+from ..register.legend import theme_for
 from ..register.register import Register
 from ..register.running import Snapshot
 from ..register.schema import STATIONS
@@ -22,6 +31,8 @@ from .menu import TITLE
 from .tasks import Task, Tasks
 
 _LOOK_EVERY_MS = 1000
+_SCOPE = "astro_azimuth"
+_STATION_SCALE = 2500
 
 
 class Workspace(QObject):
@@ -35,6 +46,7 @@ class Workspace(QObject):
         self.tasks = Tasks()
         self._refused: set[Path] = set()
         self._stamp: object = None
+        self._listed: object = None
         self._snapshot: tuple[object, Snapshot] | None = None
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.look)
@@ -51,7 +63,8 @@ class Workspace(QObject):
         paths = [path for path in layers.register_paths(self.project) if path not in self._refused]
         if (self.register.path not in paths) if self.register else paths:
             self.register = None
-            for path in paths[:1]:
+            chosen = self.project.readEntry(_SCOPE, "register")[0]
+            for path in sorted(paths, key=lambda path: path.name != chosen)[:1]:
                 self._refused.add(path)
                 with self.reporting():
                     self.register = Register(path)
@@ -72,7 +85,10 @@ class Workspace(QObject):
         is_first = not self.project.mapLayers()
         self.register = register
         self._refused.discard(register.path)
+        self.project.writeEntry(_SCOPE, "register", register.path.name)
+        self._listed = None
         self.show_theme("azimuths")
+        self.refresh()
 
         def frame() -> None:
             if is_first and register.grid_crs:
@@ -85,9 +101,11 @@ class Workspace(QObject):
     def show_theme(self, table: str) -> None:
         """Shows this layer and those that go with it, adding any that the project lacks."""
         if self.register:
-            layers.add_layers(self.project, self.register, angle_style())
-            layers.show_only(self.project, self.register, layers.theme_for(table))
-            self.refresh()
+            stamp = self.register.storage.stamp()
+            if stamp != self._listed:
+                layers.add_layers(self.project, self.register, angle_style())
+                self._listed = stamp
+            layers.show_only(self.project, self.register, theme_for(table))
 
     def selected_stations(self) -> list[str]:
         own = layers.layers_of(self.project, self.register) if self.register else []
@@ -122,9 +140,19 @@ class Workspace(QObject):
         extent = self.register and layers.extent_of(self.project, self.register, crs, result_ids)
         if extent and extent.xMinimum() <= extent.xMaximum():
             least = 0.0001 if crs.isGeographic() else 10.0
-            extent.grow(max(extent.width(), extent.height(), least) * 0.15)
+            extent.grow(max(extent.width(), extent.height(), least) * 0.2)
             canvas.setExtent(extent)
             canvas.refresh()
+
+    def go_to(self, station: Station) -> None:
+        self.show_theme("azimuths")
+        canvas, own = self.iface.mapCanvas(), crs_of(self.require().datum.geographic_crs)
+        point = QgsGeometry.fromPointXY(QgsPointXY(*station.position_deg[::-1]))
+        to_map = QgsCoordinateTransform(own, canvas.mapSettings().destinationCrs(), self.project)
+        with suppress(QgsCsException):
+            canvas.setCenter(to_map.transform(point.asPoint()))
+            canvas.zoomScale(min(canvas.scale(), _STATION_SCALE))
+            canvas.flashGeometries([point], own)
 
     def write(
         self, description: str, work: Callable[[Progress], Any], done: Callable[[Any], None]

@@ -47,13 +47,18 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
     centres = {
         name_key(row.name("station")): row.name("centre") for row in listed if "centre" in row
     }
+    orient = Orienter(survey, settings["sigma_azimuth"])
     groups: dict[str, list[Centring]] = {}
     for row in listed:
         centring = centring_from(
-            row, centres, survey.stations, survey.datum.ellipsoid, settings["sigma_eccentricity"]
+            row,
+            centres,
+            survey.stations,
+            survey.datum.ellipsoid,
+            settings["sigma_eccentricity"],
+            orient,
         )
         groups.setdefault(name_key(centring.station), []).append(centring)
-    orient = Orienter(survey, settings["sigma_azimuth"])
     reduced = [
         [_Reduced(each, orient, survey, settings) for each in group]
         for group in counted(list(groups.values()), progress)

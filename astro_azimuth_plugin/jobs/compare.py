@@ -95,7 +95,8 @@ def _result(
         ellipsoid, [(station, survey.stations.find(mark, rows[0].place("mark")))]
     )
     if known:
-        if not known.mark.computed_by and not station.computed_by:
+        is_repeated = any(each.details.get("from_coordinates") for each in stored)
+        if not (known.mark.computed_by or station.computed_by or is_repeated):
             sources.append(_Source(tr("coordinates"), known.azimuth_deg, known.sigma_arcsec))
         for each in survey.azimuths.between(mark, station.name):
             back_deg = back_azimuth_deg(
@@ -187,6 +188,6 @@ def _differences(sources: list[_Source]) -> tuple[Grid, list[Notice]]:
 
 
 def _plot(sources: list[_Source], gaps: list[float]) -> Figure:
-    names = [each.name.split(",")[0][: 66 // len(sources) or 1] for each in sources]
+    names = [each.name.split(",")[0][: 130 // len(sources)] for each in sources]
     chart = svg.points_with_bars(gaps, [each.sigma_arcsec for each in sources], names, "″")
     return Figure(chart.svg(), tr("Each source less the best, with ±1σ"))

@@ -13,8 +13,9 @@ from ..formats.sheets import read_bytes
 from ..formats.station_table import station_layout, stations_from
 from ..formats.tables import Table, read_table
 from ..geodesy.azimuths import AzimuthIndex
-from ..geodesy.datum import Datum
+from ..geodesy.datum import DEFAULT_CRS, Datum
 from ..geodesy.earth_orientation import EarthOrientation, bundled_earth_orientation
+from ..geodesy.frames import is_frame_of
 from ..geodesy.stations import Station, StationIndex
 from ..messages import InputError, Notice, Place, Progress, Severity, no_progress, part_of, tr
 from .job import Job
@@ -36,6 +37,11 @@ def survey_of(tables: Sequence[Table], datum: Datum, settings: Settings) -> Surv
     notices: list[Notice] = []
     for table in tables:
         own, remarks = stations_from(table, datum, Spelling.of({"angles": settings.get("angles")}))
+        for station in own:
+            label = station.particulars.datum
+            if label and datum.crs != DEFAULT_CRS and not is_frame_of(label, datum):
+                cause = tr("This station is on {theirs}, and the CRS given on {ours}.")
+                raise InputError(cause.format(theirs=label, ours=datum.name), station.place)
         stations += own
         # That a list of stations has other columns is no news for each result.
         notices += [notice for notice in remarks if notice.severity > Severity.NOTE]

@@ -244,6 +244,7 @@ def _line(pairs: list[_Pair], twist: Uncertain, survey: Survey, settings: Settin
         course.zenith_deg,
         course.length_m,
         row.day(),
+        {"from_coordinates": not any(pair.is_in_gnss_frame for pair in pairs)},
     )
     line = in_every_north(found, "gnss", survey, settings)
     line.notices.extend(notice for pair in pairs for notice in pair.notices)

@@ -13,7 +13,7 @@ from ..formats.azimuth_json import azimuth_json
 from ..formats.documents import Block, Cell, Facts, Figure, angle, arcsec, azimuth
 from ..formats.rows import Row
 from ..geodesy.angles import wrap_180
-from ..geodesy.azimuths import Azimuth
+from ..geodesy.azimuths import Azimuth, source_names
 from ..geodesy.deflection import best_deflection
 from ..geodesy.marks import known_marks
 from ..geodesy.norths import North, Norths, Sight
@@ -119,7 +119,8 @@ def lines_result(
     azimuths = [line.azimuth for line in lines]
     ends = sorted((name_key(each.station), name_key(each.mark), each.observed) for each in azimuths)
     return Prepared(
-        title=", ".join(f"{each.station} – {each.mark}".strip(" –") for each in azimuths[:3]),
+        title=", ".join(f"{each.station} – {each.mark}".strip(" –") for each in azimuths[:3])
+        + f" ({source_names().get(azimuths[0].source, tr('converted'))})",
         notices=[*notices, *(notice for line in lines for notice in line.notices)],
         rows=[line_row(each) for each in azimuths],
         json={"lines": [azimuth_json(each) for each in azimuths]},

@@ -41,9 +41,11 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
         )
     network = Network(reader.lines)
     pairs, chain = _pairs_and_chain(network, settings)
-    found = suspects(pairs)
+    # Pairs that span others would count the same failure again.
+    neighbours = network.neighbours()
+    found = suspects(neighbours)
     chain = chain or network.longest_chain(
-        pairs if settings["pairs"] != "all" else network.neighbours(),
+        neighbours,
         name_key(found[0].names[0]) if found else None,
     )
     suspected = {name for suspect in found for name in suspect.names}
@@ -56,7 +58,7 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
             *survey.notices,
             *rows.notices(),
             *reader.notices,
-            *_verdicts(network, pairs, found),
+            *_verdicts(network, neighbours, found),
         ],
         rows=[_pair_row(pair) for pair in pairs]
         or [[*stations.rows[0][:1], "", *stations.rows[0][1:3], "", "", ""]],

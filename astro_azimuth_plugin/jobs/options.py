@@ -10,6 +10,9 @@ from typing import Any
 from ..formats.numbers import parse_number
 from ..messages import InputError, tr
 
+TABLE_FILES = "*.csv *.txt *.tsv *.xlsx *.xlsm *.ods"
+INVENTORY_FILES = f"{TABLE_FILES} *.htm *.html *.xml *.gsi *.GSI"
+
 Settings = Mapping[str, Any]
 """The value of each option by its key, as JSON can hold it. None means not given."""
 
@@ -103,3 +106,10 @@ def date_order_option(group: str = "") -> Option:
 
 def grid_option() -> Option:
     return Option("grid", tr("Grid"), Takes.CRS, tr("The projected CRS of grid azimuths"))
+
+
+def import_options() -> tuple[Option, ...]:
+    help_text = tr("Their σ is widened by 0.1 m, or by 1 m for NAD 83(1986)")
+    return bare_angles_option(), Option(
+        "mix_nad83", tr("Accept other realisations of NAD 83"), Takes.FLAG, help_text
+    )

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsFieldConstraints,
 )
 
+from ..geodesy.stations import Condition
 from ..messages import tr
 from ..qgis_compat import field_of
 from .symbols import angle_expression
@@ -31,15 +32,30 @@ _HIDDEN = ("fid", "result_id", "computed_by", "details", "fingerprints", "report
 
 def _station_groups() -> dict[str, dict[str, str]]:
     return {
-        tr("Station"): {"name": tr("Name"), "note": tr("Note")},
-        tr("Geodetic position"): {
+        tr("Station"): {
+            "name": tr("Name"),
+            "pid": tr("Identifier"),
+            "order": tr("Order"),
+            "condition": tr("Condition"),
+            "last_visit": tr("Last visit (year-month-day)"),
+            "monument": tr("Monument"),
+            "region": tr("Region"),
+            "note": tr("Note"),
+            "description": tr("Description"),
+        },
+        tr("Position"): {
             "position": tr("Latitude and longitude"),
             "height": tr("Ellipsoidal height (m)"),
             "sigma_north": tr("σ north (m)"),
             "sigma_east": tr("σ east (m)"),
             "sigma_up": tr("σ up (m)"),
+            "orthometric_height": tr("Orthometric height (m)"),
+            "vertical_datum": tr("Its datum"),
+            "geoid_height": tr("Geoid height (m)"),
+            "datum": tr("Published on"),
+            "quality": tr("Quality"),
         },
-        tr("Deflection of the vertical, in any one form"): {
+        tr("Deflection"): {
             "xi": tr("ξ, north (″)"),
             "eta": tr("η, east (″)"),
             "laplace": tr("NGS Laplace correction (″)"),
@@ -61,6 +77,14 @@ def _hide_bookkeeping(layer: Any) -> None:
     layer.setAttributeTableConfig(table)
 
 
+def _widget(name: str) -> Any:
+    if name == "condition":
+        return QgsEditorWidgetSetup(
+            "ValueMap", {"map": [{each.value: each.value} for each in Condition]}
+        )
+    return QgsEditorWidgetSetup("TextEdit", {"IsMultiline": name == "description"})
+
+
 def station_form(layer: Any) -> None:
     position = "to_dms($y, 'y', 5, 'suffix') || '  ' || to_dms($x, 'x', 5, 'suffix')"
     layer.addExpressionField(position, field_of("position", str))
@@ -69,11 +93,10 @@ def station_form(layer: Any) -> None:
     form.clearTabs()
     for title, labels in _station_groups().items():
         group = QgsAttributeEditorContainer(title, form.invisibleRootContainer())
-        group.setIsGroupBox(True)
         for name, label in labels.items():
             index = layer.fields().indexOf(name)
             layer.setFieldAlias(index, label)
-            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("TextEdit", {}))
+            layer.setEditorWidgetSetup(index, _widget(name))
             group.addChildElement(QgsAttributeEditorField(name, index, group))
         form.addTab(group)
     layer.setEditFormConfig(form)

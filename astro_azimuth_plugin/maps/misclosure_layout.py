@@ -7,21 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
-    QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemPicture,
-    QgsLayoutItemScaleBar,
     QgsLegendStyle,
     QgsPrintLayout,
-    QgsTextFormat,
 )
-from qgis.PyQt.QtCore import QRectF
 
 from ..formats.documents import Figure
 from ..formats.rendering import svg_base64
 from ..messages import tr
-from ..qgis_compat import set_label_format
+from .layout_parts import add_item, add_label, add_scale_bar
 
 
 def misclosure_layout(
@@ -37,24 +33,12 @@ def misclosure_layout(
     names = (f"{title} {number}" if number > 1 else title for number in itertools.count(1))
     layout.setName(next(name for name in names if not manager.layoutByName(name)))
 
-    def add(item: Any, *box_mm: float) -> Any:
-        layout.addLayoutItem(item)
-        item.attemptSetSceneRect(QRectF(*box_mm))
-        return item
-
-    def label(text: str, size_pt: float, *box_mm: float) -> None:
-        item, style = QgsLayoutItemLabel(layout), QgsTextFormat()
-        item.setText(text.replace("[%", "[\u200b%"))  # or a station's name could be an expression
-        style.setSize(size_pt)
-        set_label_format(item, style)
-        add(item, *box_mm)
-
-    label(title, 18, 10, 8, 190, 12)
-    view = add(QgsLayoutItemMap(layout), 10, 22, 190, 178)
+    add_label(layout, title, 18, 10, 8, 190, 12)
+    view = add_item(QgsLayoutItemMap(layout), 10, 22, 190, 178)
     view.setFrameEnabled(True)
     view.setCrs(project.crs())
     view.setLayers(list(layers))
-    view.zoomToExtent(extent.buffered(0.15 * max(extent.width(), extent.height(), 1e-4)))
+    view.zoomToExtent(extent.buffered(0.2 * max(extent.width(), extent.height(), 1e-4)))
 
     legend = QgsLayoutItemLegend(layout)
     legend.setAutoUpdateModel(False)
@@ -66,21 +50,17 @@ def misclosure_layout(
         font = legend.styleFont(part)
         font.setPointSize(8)
         legend.setStyleFont(part, font)
-    add(legend, 204, 22, 84, 70)
+    add_item(legend, 204, 22, 84, 70)
 
-    scale = QgsLayoutItemScaleBar(layout)
-    scale.setStyle("Line Ticks Up")
-    scale.setLinkedMap(view)
-    scale.applyDefaultSize(scale.guessUnits())
-    add(scale, 14, 185, 70, 12)
+    add_scale_bar(view, 14, 187)
 
     if figure:
-        label(figure.caption, 8, 206, 98, 82, 8)
+        add_label(layout, figure.caption, 8, 206, 98, 82, 8)
         picture = QgsLayoutItemPicture(layout)
         picture.setPicturePath(
             f"base64:{svg_base64(figure)}", QgsLayoutItemPicture.Format.FormatSVG
         )
-        add(picture, 204, 103, 86, 46)
-    label("\n\n".join(notes), 8, 206, 153, 82, 47)
+        add_item(picture, 204, 103, 86, 46)
+    add_label(layout, "\n\n".join(notes), 8, 206, 153, 82, 47)
     manager.addLayout(layout)
     return layout

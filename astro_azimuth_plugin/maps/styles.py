@@ -45,12 +45,43 @@ def _state_label() -> str:
     return f"CASE WHEN stale THEN {stale} WHEN doubtful THEN {doubtful} ELSE '' END"
 
 
-def _stations(shape: str, colour: str, size_mm: float, bold: bool) -> Callable[[Any], None]:
+def _stations(
+    shape: str, colour: str, size_mm: float, unranked_scale: float
+) -> Callable[[Any], None]:
+    """Size shows the order, and colour the condition. Low orders drop out at small scales."""
+
     def style(layer: Any) -> None:
-        layer.setRenderer(QgsSingleSymbolRenderer(marker(shape, colour, size_mm)))
-        label_points(layer, label_settings('"name"', INK, 9, bold))
+        lost = "'poor', 'not found', 'destroyed'"
+        conditions = (
+            (
+                tr("Good, or not reported"),
+                f"coalesce(condition, '') NOT IN ({lost})",
+                shape,
+                colour,
+            ),
+            (tr("Poor"), "condition = 'poor'", shape, "#f3e3a3"),
+            (tr("Not found"), "condition = 'not found'", shape, "white"),
+            (tr("Destroyed"), "condition = 'destroyed'", "cross_fill", GREY),
+        )
+        is_shown = f"coalesce(@map_scale, 0) <= {_by_order(1e9, 1e6, 2.5e5, unranked_scale)}"
+        size = QgsProperty.fromExpression(f"{size_mm} * {_by_order(1.25, 1, 0.75, 1)}")
+        rules = []
+        for label, test, own_shape, fill_colour in conditions:
+            symbol = marker(own_shape, fill_colour, size_mm)
+            symbol.setAngle(45 * (own_shape != shape))
+            symbol.setDataDefinedSize(size)
+            rules.append((label, f"{test} AND {is_shown}", symbol))
+        set_rules(layer, rules)
+        label_points(layer, label_settings('"name"', INK, 9, shape == "triangle"))
 
     return style
+
+
+def _by_order(first: float, second: float, third: float, other: float) -> str:
+    return (
+        f"CASE WHEN \"order\" IN ('a', 'b', 'first') THEN {first:g} WHEN \"order\" = 'second' "
+        f"THEN {second:g} WHEN \"order\" IN ('third', 'fourth') THEN {third:g} ELSE {other:g} END"
+    )
 
 
 def _azimuths(layer: Any) -> None:
@@ -172,9 +203,9 @@ def _history(layer: Any) -> None:
 
 
 STYLES: dict[str, Callable[[Any], None]] = {
-    "control_stations": _stations("triangle", RED, 4.4, True),
-    "eccentric_marks": _stations("circle", GREEN, 3.0, False),
-    "azimuth_marks": _stations("square", ORANGE, 2.6, False),
+    "control_stations": _stations("triangle", RED, 4.4, 1e9),
+    "eccentric_marks": _stations("circle", GREEN, 3.0, 2e6),
+    "azimuth_marks": _stations("square", ORANGE, 2.6, 2.5e5),
     "azimuths": _azimuths,
     "wedges": _wedges,
     "ties": _ties,

@@ -9,9 +9,9 @@ from ..formats.station_table import station_layout
 from ..formats.tables import Table, read_table
 from ..jobs import all_jobs
 from ..messages import Progress, counted, no_progress
+from .importing import import_table
 from .register import Register
 from .running import run_and_save
-from .stations import import_table
 
 CRS = "EPSG:6564"
 """NAD83(2011) / Pennsylvania South."""

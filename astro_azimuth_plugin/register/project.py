@@ -16,35 +16,13 @@ from qgis.core import (
 )
 
 from ..formats.angle_text import AngleStyle
-from ..jobs import all_jobs
 from ..maps.symbols import ANGLE_STYLE_VARIABLE
 from ..messages import tr
+from .legend import STATION_TABLES, layer_titles
 from .register import Register
-from .schema import DRAWN, HISTORY, MISCLOSURES, OBSERVATIONS, STATIONS
+from .schema import DRAWN, MISCLOSURES, SHEETS, STATIONS
 
-_STATION_TABLES = [table.name for table in STATIONS.values()]
-
-
-def _titles(register: Register) -> dict[str, str]:
-    """From the top of the legend down."""
-    titles = {
-        "control_stations": tr("Control stations"),
-        "eccentric_marks": tr("Eccentric marks"),
-        "azimuth_marks": tr("Azimuth marks"),
-        "laplace_stations": tr("Stations: d"),
-        "deflections": tr("Deflections"),
-        "ties": tr("Ties"),
-        "misclosures": tr("Pairs: w"),
-        "azimuths": tr("Azimuths"),
-        "ellipses": tr("Ellipses"),
-        "deflection_ellipses": tr("Deflection σ"),
-        "wedges": tr("Wedges"),
-        "history": tr("History"),
-        **{job.layout.key: job.table_title for job in all_jobs().values()},
-    }
-    display = register.display
-    scaled = (table.name for table in DRAWN if "drawn_at" in table.fields)
-    return {**titles, **{name: f"{titles[name]} ({display.legend(name)})" for name in scaled}}
+_MAPPED_TABLES = [*STATION_TABLES, *(table.name for table in DRAWN)]
 
 
 def _source(layer: Any) -> tuple[Path, str] | None:
@@ -56,7 +34,7 @@ def _source(layer: Any) -> tuple[Path, str] | None:
 
 def register_paths(project: Any) -> list[Path]:
     sources = filter(None, map(_source, project.mapLayers().values()))
-    return list(dict.fromkeys(path for path, table in sources if table in _STATION_TABLES))
+    return list(dict.fromkeys(path for path, table in sources if table in STATION_TABLES))
 
 
 def layers_of(project: Any, register: Register) -> list[tuple[str, Any]]:
@@ -67,20 +45,20 @@ def layers_of(project: Any, register: Register) -> list[tuple[str, Any]]:
     ]
 
 
-def add_layers(project: Any, register: Register, style: AngleStyle = AngleStyle.DMS) -> None:
+def add_layers(project: Any, register: Register, style: AngleStyle | None = AngleStyle.DMS) -> None:
     """The stations, and the other tables that hold anything, unless the project has them."""
-    present, titles = dict(layers_of(project, register)), _titles(register)
+    present, titles = dict(layers_of(project, register)), layer_titles(register)
     order = list(titles)
     wanted = [
         name
         for name in order
         if name not in present
-        and (name in _STATION_TABLES or register.storage.layer(name).featureCount())
+        and (name in STATION_TABLES or register.storage.layer(name).featureCount())
     ]
     root = project.layerTreeRoot()
     for name in wanted:
         group = root.findGroup(register.path.stem) or root.insertGroup(0, register.path.stem)
-        is_record = name == HISTORY.name or name in OBSERVATIONS
+        is_record = name not in _MAPPED_TABLES
         if is_record:
             group = group.findGroup(tr("Records")) or group.addGroup(tr("Records"))
             group.setExpanded(False)
@@ -94,26 +72,25 @@ def add_layers(project: Any, register: Register, style: AngleStyle = AngleStyle.
     refresh_layers(project, register, style)
 
 
+def sheets_layer(project: Any, register: Register) -> Any:
+    add_layers(project, register, None)
+    return dict(layers_of(project, register))[SHEETS.name]
+
+
 def show_only(project: Any, register: Register, tables: Collection[str]) -> None:
-    """Of the layers that are drawn on the map."""
+    """Of the layers that are drawn on the map. Other registers' stations are hidden."""
+    for layer in project.mapLayers().values():
+        source, node = _source(layer), project.layerTreeRoot().findLayer(layer)
+        if node and source and source[0] != register.path and source[1] in _MAPPED_TABLES:
+            node.setItemVisibilityChecked(False)
     for name, layer in layers_of(project, register):
         node = project.layerTreeRoot().findLayer(layer)
-        if node and name in (*_STATION_TABLES, *(table.name for table in DRAWN)):
+        if node and name in _MAPPED_TABLES:
             node.setItemVisibilityChecked(name in tables)
 
 
-def theme_for(table: str) -> set[str]:
-    """The layers that go with this one. The three themes would hide one another's labels."""
-    themes = (
-        {"misclosures", "laplace_stations"},
-        {"deflections", "deflection_ellipses", *_STATION_TABLES},
-        {"azimuths", "wedges", "ties", "ellipses", *_STATION_TABLES},
-    )
-    return next((theme for theme in themes if table in theme), themes[-1])
-
-
 def refresh_layers(project: Any, register: Register, style: AngleStyle | None = None) -> None:
-    titles = _titles(register)
+    titles = layer_titles(register)
     for name, layer in layers_of(project, register):
         if "drawn_at" in layer.fields().names():
             layer.setName(titles[name])

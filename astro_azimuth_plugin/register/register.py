@@ -13,7 +13,7 @@ from ..maps.shapes import Display
 from ..maps.styles import STYLES
 from ..messages import InputError, Place, tr
 from ..qgis_compat import save_default_style
-from .schema import FORMAT_VERSION, OBSERVATIONS, SETTINGS, STATIONS, TABLES
+from .schema import FORMAT_VERSION, SETTINGS, STATIONS, TABLES
 from .storage import GeoPackage
 
 
@@ -90,7 +90,7 @@ def _store_styles(storage: GeoPackage) -> None:
             STYLES[table.name](layer)
         if table in STATIONS.values():
             forms.station_form(layer)
-        elif table.name in OBSERVATIONS:
+        elif table.station_fields:
             forms.observation_form(layer)
         else:
             forms.computed_form(layer)

@@ -60,7 +60,7 @@ def observations(register: Register, results: Iterable[StoredResult]) -> dict[st
         ids_by_table[jobs[result.job].layout.key].append(result.id)
     tables = {}
     for name, ids in ids_by_table.items():
-        tables.update({id_: Table(f"{register.path.name} [{name}]", []) for id_ in ids})
+        tables.update({id_: Table(f"{register.storage.place} [{name}]", []) for id_ in ids})
         for record in register.storage.read(OBSERVATIONS[name], {"result_id": ids}):
             number, table = record.pop("fid"), tables[record.pop("result_id")]
             cells = {key: cell.strip() for key, cell in record.items() if cell and cell.strip()}

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..formats.angle_text import AngleStyle
 from ..formats.tables import Table
 from ..geodesy.azimuths import AzimuthIndex
 from ..geodesy.earth_orientation import EarthOrientation
-from ..geodesy.stations import name_key
+from ..geodesy.stations import StationIndex, name_key
 from ..jobs import all_jobs
 from ..jobs.job import Job
 from ..jobs.options import Settings
 from ..jobs.outcome import Survey
 from ..messages import InputError, Progress, no_progress, part_of, tr
+from .catalogue import Catalogue
 from .products import read_azimuths, usable_deflections
 from .register import Register
 from .results import Lineage, StoredResult, observations, stored_results
 from .saving import Computed, Saved, save
-from .stations import read_stations
+from .stations import distinctly_named, stored_stations
 
 _MOST_ROUNDS = 100
 _ORDER = (
@@ -44,7 +46,8 @@ class Snapshot:
         self.results = stored_results(register)
         azimuths = read_azimuths(register)
         deflections = usable_deflections(register, azimuths)
-        stations = read_stations(register)
+        self.stored = stored_stations(register)
+        stations = StationIndex(distinctly_named(self.stored))
         self._deflected = [
             replace(station, deflections=tuple(own))
             for key, own in deflections.items()
@@ -63,6 +66,10 @@ class Snapshot:
             for station in stations
             if station.computed_by
         }
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.survey.stations)
 
     def _without(self, result_ids: set[str]) -> Survey:
         """A result that takes the place of another must not build on that one."""

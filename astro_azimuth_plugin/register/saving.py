@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timezone
 
@@ -19,7 +19,7 @@ from .products import facts_of, stored_facts, touched_topics
 from .register import Register
 from .results import Lineage, StoredResult, erase_drawing, observations, stored_results
 from .schema import OBSERVATIONS, RESULT_INPUTS, RESULTS, TableSchema
-from .stations import station_record, write_stations
+from .stations import geodetic_record, place_stations
 from .storage import Record, Writes
 
 
@@ -52,9 +52,15 @@ class _Entry:
 
 
 def save(
-    register: Register, batch: Sequence[Computed], progress: Progress = no_progress
+    register: Register,
+    batch: Sequence[Computed],
+    progress: Progress = no_progress,
+    first: Callable[[Writes], None] | None = None,
 ) -> list[Saved]:
-    """All or nothing. The same observations, saved again, supersede their earlier result."""
+    """All or nothing. The same observations, saved again, supersede their earlier result.
+
+    `first` makes other writes in the same transaction.
+    """
     stored = stored_results(register)
     entries = _entries(batch, stored)
     old_rows = observations(register, [entry.old for entry in entries if entry.old])
@@ -68,6 +74,8 @@ def save(
     after = known.overlaid(placed)
     facts = stored_facts(register)
     with register.storage.transaction() as writes:
+        if first:
+            first(writes)
         writer.draughtsman.reach(register, writes, placed)
         for entry in entries:
             writer.release_marks(writes, entry)
@@ -76,7 +84,7 @@ def save(
                 made.azimuths, [(station.name, each) for station, each in made.deflections]
             )
             writes.touch(touched_topics(facts[entry.id], now))
-        write_stations(writes, known, placed)
+        place_stations(writes, known, placed)
         for index, entry in enumerate(entries):
             progress(index / len(entries))
             rows = [cells for _, cells in old_rows[entry.id].rows] if entry.old else []
@@ -175,7 +183,8 @@ def _links(entry: _Entry) -> tuple[list[Record], Record]:
     snapshot = {
         "stations": [
             {
-                **station_record(station),
+                "name": station.name,
+                **geodetic_record(station),
                 "latitude": station.latitude_deg,
                 "longitude": station.longitude_deg,
                 "deflections": [asdict(each) for each in station.deflections],

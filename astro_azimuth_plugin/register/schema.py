@@ -37,13 +37,20 @@ def _drawn(name: str, geometry: str, text: str, real: str, integer: str = "") ->
     return TableSchema(name, {**fields, "result_id": str}, geometry, keeps_history=False)
 
 
+PARTICULARS = _fields(
+    "pid order condition last_visit monument region datum quality vertical_datum retrieved "
+    "description note",
+    "orthometric_height geoid_height",
+)
+"""No computation depends on these."""
 _STATION_FIELDS = {
     **_fields(
         "name",
         "height sigma_north sigma_east sigma_up xi eta laplace astro_latitude astro_longitude "
         "sigma_deflection correlation_ne correlation_nu correlation_eu",
     ),
-    **_fields("note computed_by"),
+    **PARTICULARS,
+    "computed_by": str,
 }
 STATIONS = {
     Kind.CONTROL: TableSchema("control_stations", _STATION_FIELDS, "Point"),
@@ -129,6 +136,31 @@ DRAWN = (
     LAPLACE_STATIONS,
 )
 
+VISITS = TableSchema(
+    "visits", _fields("station date condition agency note"), station_fields=("station",)
+)
+PHOTOGRAPHS = TableSchema("photographs", _fields("station date jpeg"), station_fields=("station",))
+SUPERSEDED = TableSchema(
+    "superseded_positions",
+    _fields("station datum", "latitude longitude"),
+    station_fields=("station",),
+)
+SIGHTS = TableSchema(
+    "sights",
+    _fields(
+        "station target source batch",
+        "direction zenith slope_distance horizontal_distance instrument_height target_height "
+        "easting northing elevation",
+        "set",
+    ),
+    station_fields=("station", "target"),
+)
+SHEETS = TableSchema(
+    "sheets",
+    _fields("name coordinates azimuths history description sketch"),
+    "Point",
+    keeps_history=False,
+)
 PROFILES = TableSchema("profiles", _fields("kind name options"))
 SETTINGS = TableSchema("register", _fields("key value"))
 RESULTS = TableSchema(
@@ -152,6 +184,11 @@ TABLES = (
     RESULTS,
     RESULT_INPUTS,
     HISTORY,
+    VISITS,
+    PHOTOGRAPHS,
+    SUPERSEDED,
+    SIGHTS,
+    SHEETS,
     PROFILES,
     SETTINGS,
 )

@@ -7,14 +7,22 @@ import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .schema import DRAWN, HISTORY, OBSERVATIONS, RESULTS, STATIONS, TABLES, TableSchema
+from .schema import (
+    DRAWN,
+    HISTORY,
+    OBSERVATIONS,
+    PARTICULARS,
+    RESULTS,
+    STATIONS,
+    TABLES,
+    TableSchema,
+)
 
 GEOMETRY = "geom"
 SRS_ID = "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = 'control_stations'"
 
 _ROWS_PER_INSERT = 400
 _NOW = "strftime('%Y-%m-%dT%H:%M:%SZ', 'now')"
-_NOT_INPUTS = ("note", "computed_by")
 
 Values = Mapping[str, Any]
 
@@ -45,10 +53,9 @@ def _names(names: Iterable[str]) -> str:
 
 def condition(where: Values) -> str:
     """Valid as a QGIS expression too, for ids and other plain keys. A list means any of these."""
-    return " AND ".join(
-        f'"{name}" IN ({", ".join(map(literal, value if isinstance(value, list) else [value]))})'
-        for name, value in where.items()
-    )
+    lists = {name: value if isinstance(value, list) else [value] for name, value in where.items()}
+    tests = (f'"{name}" IN ({", ".join(map(literal, values))})' for name, values in lists.items())
+    return " AND ".join(tests) or "1 = 1"
 
 
 def insert(table: TableSchema, rows: Sequence[Values]) -> Iterator[str]:
@@ -91,6 +98,10 @@ def inherit_staleness() -> str:
     )
 
 
+def copy_into(path: str) -> str:
+    return _fill("VACUUM INTO {path}", path=literal(path))
+
+
 def forget_extent(table: TableSchema) -> str:
     """GDAL then finds it afresh."""
     return _fill(
@@ -108,6 +119,7 @@ def bookkeeping() -> Iterator[str]:
         if table.keeps_history:
             yield from _history_triggers(table)
     yield "CREATE INDEX result_inputs_by_key ON result_inputs (lower(key))"
+    yield "CREATE INDEX history_by_feature ON history (feature)"
     for table in STATIONS.values():
         yield f'CREATE INDEX "{table.name}_by_name" ON "{table.name}" (name)'
         yield from _station_triggers(table)
@@ -132,7 +144,7 @@ def _changed(names: Iterable[str]) -> str:
 def _on_any_change(table: TableSchema, purpose: str, changed: str, action: str) -> Iterator[str]:
     """`action` is run for the old row and for the new one, each in place of {row}."""
     old, new = action.format(row="OLD"), action.format(row="NEW")
-    yield _trigger(table, purpose, "INSERT", "1", new)
+    yield _trigger(table, purpose, "INSERT", "EXISTS (SELECT 1 FROM results)", new)
     yield _trigger(table, purpose, "UPDATE", changed, old, new)
     yield _trigger(table, purpose, "DELETE", "1", old)
 
@@ -143,11 +155,11 @@ def _make_stale(result_ids: str) -> str:
     )
 
 
-def _users_of(roles: str, key: str) -> str:
+def _users_of(roles: str, *keys: str) -> str:
     return _fill(
-        "SELECT result_id FROM result_inputs WHERE role IN ({roles}) AND lower(key) = lower({key})",
+        "SELECT result_id FROM result_inputs WHERE role IN ({roles}) AND lower(key) IN ({keys})",
         roles=roles,
-        key=key,
+        keys=", ".join(f"lower({key})" for key in keys),
     )
 
 
@@ -173,8 +185,9 @@ def _history_triggers(table: TableSchema) -> Iterator[str]:
 
 
 def _station_triggers(table: TableSchema) -> Iterator[str]:
-    inputs = [name for name in table.fields if name not in _NOT_INPUTS]
-    users = _users_of("'station', 'mark'", "trim({row}.name)")
+    inputs = [name for name in table.fields if name not in PARTICULARS and name != "computed_by"]
+    names = "trim({row}.name)", "trim({row}.name) || ' (' || {row}.pid || ')'"
+    users = _users_of("'station', 'mark'", *names)
     yield from _on_any_change(table, "stale", _changed([*inputs, GEOMETRY]), _make_stale(users))
     # While a namesake remains, the observations may just as well be its own.
     no_namesake = " AND ".join(
@@ -187,7 +200,7 @@ def _station_triggers(table: TableSchema) -> Iterator[str]:
             table=observations.name,
             field=field,
         )
-        for observations in OBSERVATIONS.values()
+        for observations in TABLES
         for field in observations.station_fields
     ]
     yield _trigger(table, "rename", "UPDATE", f"OLD.name <> NEW.name AND {no_namesake}", *renames)

@@ -1,18 +1,14 @@
-"""Reading stations from the register, and adding to them."""
+"""Stations in the register: reading them, and writing new values over old."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from ..formats.rows import Spelling
-from ..formats.station_table import stations_from
-from ..formats.tables import Table
-from ..geodesy.datum import Datum, same_datum
-from ..geodesy.stations import Kind, Station, StationIndex, name_key
-from ..jobs.options import Settings
+from ..geodesy.stations import NO_PARTICULARS, Kind, Particulars, Station, StationIndex, name_key
 from ..maps.shapes import point_wkb
-from ..messages import InputError, Notice, Place, Progress, Severity, no_progress, tr
+from ..messages import Place, Progress, no_progress
 from .register import Register
 from .schema import STATIONS
 from .sql import GEOMETRY
@@ -31,34 +27,45 @@ _ATTRIBUTES = {
     "sigma_deflection": "sigma_deflection_arcsec",
 }
 _CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
+_PARTICULARS = tuple(vars(NO_PARTICULARS))
 _OF_THE_POSITION = ("sigma_north_m", "sigma_east_m", "sigma_up_m", "correlations", "computed_by")
 _SAME_PLACE_DEG = 1e-10
 _BATCH = 5000
 
 
-@dataclass(frozen=True)
-class Imported:
-    added: int
-    changed: int
-    unchanged: int
-
-    def __str__(self) -> str:
-        text = tr("Stations: {added} added, {changed} changed, {unchanged} already there.")
-        return text.format(**vars(self))
-
-
-def read_stations(register: Register) -> StationIndex:
+def stored_stations(register: Register) -> list[Station]:
     """A station's place holds its table and its `fid`."""
-    return StationIndex(
+    return [
         _station(record, kind, Place(table.name, record["fid"]))
         for kind, table in STATIONS.items()
         for record in register.storage.read(table)
         if record["name"] and record[GEOMETRY]
-    )
+    ]
+
+
+def qualified(name: str, pid: str) -> str:
+    return f"{name} ({pid})" if pid else name
+
+
+def distinctly_named(stations: Sequence[Station]) -> list[Station]:
+    """Namesakes have their identifiers added, so that an observation can name either."""
+    keys = [name_key(station.name) for station in stations]
+    counts = Counter(keys)
+    return [
+        station
+        if counts[key] == 1
+        else replace(station, name=qualified(station.name, station.particulars.pid))
+        for station, key in zip(stations, keys)
+    ]
+
+
+def read_stations(register: Register) -> StationIndex:
+    return StationIndex(distinctly_named(stored_stations(register)))
 
 
 def _station(record: Record, kind: Kind, place: Place) -> Station:
     north_east, north_up, east_up = (record[name] or 0.0 for name in _CORRELATIONS)
+    known = {name: record[name] for name in _PARTICULARS if record[name] is not None}
     return Station(
         record["name"].strip(),
         record[GEOMETRY][0],
@@ -66,22 +73,39 @@ def _station(record: Record, kind: Kind, place: Place) -> Station:
         kind=kind,
         correlations=(north_east, north_up, east_up),
         computed_by=record["computed_by"] or "",
+        particulars=Particulars(**known) if known else NO_PARTICULARS,
         place=place,
         **{attribute: record[name] for name, attribute in _ATTRIBUTES.items()},
     )
 
 
-def station_record(station: Station) -> Record:
+def geodetic_record(station: Station) -> Record:
+    """The values on which a computation may depend."""
     return {
-        "name": station.name,
         **{name: getattr(station, attribute) for name, attribute in _ATTRIBUTES.items()},
         **{name: value or None for name, value in zip(_CORRELATIONS, station.correlations)},
         "computed_by": station.computed_by or None,
     }
 
 
-def _row(station: Station) -> Record:
-    return {**station_record(station), GEOMETRY: point_wkb(station.position_deg)}
+def particulars_record(station: Station) -> Record:
+    return {
+        name: None if value == "" else value for name, value in vars(station.particulars).items()
+    }
+
+
+def _new_row(station: Station) -> Record:
+    """With no blanks, which would make up most of a large import."""
+    values = vars(station)
+    row = {name: values[key] for name, key in _ATTRIBUTES.items() if values[key] is not None}
+    if (
+        station.particulars is not NO_PARTICULARS
+        or station.computed_by
+        or any(station.correlations)
+    ):
+        row.update(geodetic_record(station), **particulars_record(station))
+    row["name"], row[GEOMETRY] = station.name, point_wkb(station.position_deg)
+    return row
 
 
 def is_same_place(first: Station, second: Station) -> bool:
@@ -97,75 +121,51 @@ def is_same_place(first: Station, second: Station) -> bool:
 def merged(old: Station, new: Station) -> Station:
     """A blank leaves the stored value, unless that described a position now superseded."""
     given = {
-        attribute: getattr(new, attribute)
-        for attribute in _ATTRIBUTES.values()
-        if getattr(new, attribute) is not None
+        key: getattr(new, key) for key in _ATTRIBUTES.values() if getattr(new, key) is not None
     }
-    station = replace(old, **given)
+    told = {name: value for name, value in vars(new.particulars).items() if value not in ("", None)}
+    if old.particulars.last_visit > new.particulars.last_visit > "":
+        told.pop("last_visit")
+        told.pop("condition", None)
+    station = replace(old, **given, particulars=replace(old.particulars, **told))
     moved = station.moved_to(*new.position_deg)
-    if is_same_place(old, moved) and not new.computed_by:
-        return station
-    described = {attribute: getattr(new, attribute) for attribute in _OF_THE_POSITION}
-    return replace(old if is_same_place(old, moved) else moved, **described)
-
-
-def write_stations(
-    writes: Writes,
-    stored: StationIndex,
-    stations: Iterable[Station],
-    progress: Progress = no_progress,
-) -> Imported:
-    added: list[Station] = []
-    changed = unchanged = 0
-    for station in stations:
-        old = stored.find(station.name, station.place)
-        new = merged(old, station) if old else station
-        if old is None:
-            added.append(station)
-        elif new == old:
-            unchanged += 1
-        else:
-            progress(0.0)
-            writes.update(STATIONS[old.kind], _row(new), fid=old.place and old.place.row)
-            changed += 1
-    for start in range(0, len(added), _BATCH):
-        progress(start / len(added))
-        for kind, table in STATIONS.items():
-            writes.insert(table, [_row(s) for s in added[start : start + _BATCH] if s.kind is kind])
-    return Imported(len(added), changed, unchanged)
-
-
-def checked_stations(
-    register: Register, table: Table, datum: Datum, settings: Settings
-) -> tuple[list[Station], tuple[Notice, ...]]:
-    """The table's stations, each once, if they belong in this register."""
-    if not same_datum(datum, register.datum):
-        cause = tr(
-            "These stations are on {theirs}, and the register is on {ours}. Azimuths and "
-            "deflections belong to a datum, so transform the stations first.",
-            theirs=datum.name,
-            ours=register.datum.name,
+    if is_same_place(old, moved):
+        station = replace(station, height_m=old.height_m)
+        if not new.computed_by:
+            return station
+    else:
+        origin = replace(
+            moved.particulars, datum=new.particulars.datum, quality=new.particulars.quality
         )
-        raise InputError(cause)
-    stations, notices = stations_from(table, datum, Spelling.of(settings))
-    given = StationIndex(stations)
-    distinct = {name_key(s.name): given.require(s.name, s.place) for s in stations}
-    return list(distinct.values()), notices
+        station = replace(moved, particulars=origin)
+    return replace(station, **{key: getattr(new, key) for key in _OF_THE_POSITION})
 
 
-def import_table(
-    register: Register,
-    table: Table,
-    datum: Datum,
-    settings: Settings,
-    progress: Progress = no_progress,
-) -> tuple[Imported, tuple[Notice, ...]]:
-    """Adds new names, and supersedes the values of those already there."""
-    stations, notices = checked_stations(register, table, datum, settings)
-    for notice in notices:
-        # A doubt about the file could not be shown again once its stations were stored.
-        if notice.severity is Severity.DOUBT:
-            raise InputError(notice.text)
-    stored = read_stations(register)
-    with register.storage.transaction() as writes:
-        return write_stations(writes, stored, stations, progress), notices
+def update_station(writes: Writes, station: Station, **more: object) -> None:
+    """It was read from the register. Its name is changed only through `more`."""
+    values = {**geodetic_record(station), **particulars_record(station), **more}
+    values[GEOMETRY] = point_wkb(station.position_deg)
+    writes.update(STATIONS[station.kind], values, fid=station.place and station.place.row)
+
+
+def insert_stations(
+    writes: Writes, stations: Sequence[Station], progress: Progress = no_progress
+) -> None:
+    for start in range(0, len(stations), _BATCH):
+        progress(start / len(stations))
+        for kind, table in STATIONS.items():
+            writes.insert(
+                table, [_new_row(s) for s in stations[start : start + _BATCH] if s.kind is kind]
+            )
+
+
+def place_stations(writes: Writes, stored: StationIndex, stations: Iterable[Station]) -> None:
+    """Those that a job has computed."""
+    for station in stations:
+        old = stored.find(station.name)
+        if old is None:
+            insert_stations(writes, [station])
+            continue
+        new = merged(old, replace(station, particulars=NO_PARTICULARS))
+        if new != old:
+            update_station(writes, new)

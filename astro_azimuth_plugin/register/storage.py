@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -14,6 +16,8 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeatureRequest,
     QgsFields,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
     QgsTransaction,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -27,6 +31,17 @@ from .schema import SETTINGS, STATIONS, TABLES, TableSchema
 from .sql import GEOMETRY, Values
 
 Record = dict[str, Any]
+
+
+_thread = threading.local()
+_detours = itertools.cycle(itertools.product((os.sep, 2 * os.sep), repeat=8))
+
+
+def _own_detour() -> str:
+    """A way of saying "this folder" that no other thread is using."""
+    if not hasattr(_thread, "detour"):
+        _thread.detour = os.sep + "".join(f".{separator}" for separator in next(_detours))
+    return str(_thread.detour)
 
 
 def wkb_type(table: TableSchema) -> Any:
@@ -82,12 +97,12 @@ class GeoPackage:
     def layer(self, table_name: str, for_project: bool = False) -> Any:
         """Always a new object, because an old one does not see what others have written.
 
-        QGIS shares a connection among layers whose paths are spelt alike. Ours are spelt apart
-        from the project's, which would otherwise never notice that the file has changed.
+        QGIS shares a connection among layers whose paths are spelt alike. Shared with ours, the
+        project's would never notice that the file has changed, and two threads would deadlock.
         """
         options = QgsVectorLayer.LayerOptions(for_project)
         options.skipCrsValidation = True
-        path = self.path if for_project else f"{self.path.parent}{os.sep}.{os.sep}{self.path.name}"
+        path = self.path if for_project else f"{self.path.parent}{_own_detour()}{self.path.name}"
         layer = QgsVectorLayer(f"{path}|layername={table_name}", table_name, "ogr", options)
         if not layer.isValid():
             cause = tr(
@@ -144,6 +159,16 @@ class GeoPackage:
         finally:
             del writes.transaction  # before its layer goes
             layer.dataProvider().leaveUpdateMode()
+
+    def copy_to(self, path: Path) -> None:
+        """With whatever is still in the -wal file."""
+        own = f"{self.path.parent}{_own_detour()}{self.path.name}"
+        try:
+            QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(
+                own, {}
+            ).executeSql(sql.copy_into(str(path)))
+        except QgsProviderConnectionException as error:
+            raise InputError(tr("The copy failed: {error}", error=error), self.place) from None
 
     @cached_property
     def srs_id(self) -> int:

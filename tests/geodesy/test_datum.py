@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from support import gap
 
 from astro_azimuth_plugin.geodesy.angles import wrap_180, wrap_360
-from astro_azimuth_plugin.geodesy.datum import datum_of, grid_directions, same_datum
+from astro_azimuth_plugin.geodesy.datum import datum_of, same_datum
 from astro_azimuth_plugin.geodesy.ellipsoid import GRS80
+from astro_azimuth_plugin.geodesy.projections import grid_directions
 
 
 @given(st.floats(-1e4, 1e4) | st.sampled_from([-0.0, -1e-20, 360.0, 180.0, -180.0]))

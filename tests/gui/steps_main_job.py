@@ -87,7 +87,7 @@ def reduce_and_save(app):
 
 
 def edit_and_recompute(app):
-    stations, dock = layer("Control stations"), app.menu.windows.dock
+    stations, dock = layer("Control stations"), app.menu.windows.docks["results"]
     stations.startEditing()
     stations.changeAttributeValue(1, stations.fields().indexOf("eta"), 3.0)
     stations.commitChanges()
@@ -102,7 +102,7 @@ def edit_and_recompute(app):
 def print_the_report(app):
     from astro_azimuth_plugin.gui.viewers import ReportViewer, write_pdf
 
-    dock = app.menu.windows.dock
+    dock = app.menu.windows.docks["results"]
     dock.view.choose([0])
     dock.buttons[0].click()
     write_pdf(dock.findChild(ReportViewer).html, Path("report.pdf"))

@@ -13,7 +13,7 @@ def layer(name):
 
 
 def misclosure_map(app):
-    dock, pairs = app.menu.windows.misclosure_dock, layer("Pairs: w")
+    dock, pairs = app.menu.windows.docks["misclosures"], layer("Pairs: w")
     assert "SIM KNOB is the suspect" in dock.verdict.text()
     dock.view.sortByColumn(2, Qt.SortOrder.AscendingOrder)
     dock.view.selectRow(0)
@@ -90,8 +90,8 @@ def steps(app):
     QgsProject.instance().write(str(Path.cwd() / "project.qgz"))
     QgsProject.instance().clear()
     app.settle(1.5)
-    assert app.menu.windows.dock.results == []
+    assert app.menu.windows.docks["results"].results == []
     QgsProject.instance().read("project.qgz")
     app.settle(1.5)
-    assert len(app.menu.windows.dock.results) == 15
+    assert len(app.menu.windows.docks["results"].results) == 15
     print("tie and network done")

@@ -25,11 +25,12 @@ from astro_azimuth_plugin.formats.station_table import station_layout
 from astro_azimuth_plugin.geodesy.datum import datum_of
 from astro_azimuth_plugin.messages import CancelledError, InputError
 from astro_azimuth_plugin.register import saving
+from astro_azimuth_plugin.register.importing import import_table
 from astro_azimuth_plugin.register.project import add_layers, layers_of
 from astro_azimuth_plugin.register.register import Register
 from astro_azimuth_plugin.register.results import delete_results, stored_report
 from astro_azimuth_plugin.register.running import recompute_stale
-from astro_azimuth_plugin.register.stations import import_table, read_stations
+from astro_azimuth_plugin.register.stations import read_stations
 
 BOOK = HAMILTON / "fieldbook.csv"
 AT_SUMMIT = "SUMMIT, 1997-10-14"
@@ -191,7 +192,7 @@ def test_a_deleted_result_lives_on_in_the_history(register):
 def test_importing_again_changes_only_what_differs_and_blanks_erase_nothing(register):
     summit, clifton = rows_of(HAMILTON / "stations.csv")
     imported = add_stations(register, [{**summit, "xi": "", "height": 700}, clifton])
-    assert (imported.added, imported.changed, imported.unchanged) == (0, 1, 1)
+    assert (len(imported.added), len(imported.changed), imported.unchanged) == (0, 1, 1)
     stored = read_stations(register).require("summit")
     assert (stored.height_m, stored.xi_arcsec) == (700, 5.14)
 

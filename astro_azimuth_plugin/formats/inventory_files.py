@@ -1,0 +1,141 @@
+"""Tells a datasheet, an OPUS solution and a GSI file from a table, and reads whichever it is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..geodesy.datum import Datum
+from ..messages import InputError, Place, tr
+from . import datasheets, gsi
+from .documents import Block, Grid, Heading, angle, arcsec, metres
+from .intake import Intake
+from .opus import read_opus
+from .rows import Spelling
+from .sheets import decoded, read_bytes
+from .station_table import station_layout, stations_from
+from .tables import Table, read_table
+
+_SNIFFED_BYTES = 200_000
+_MOST_SHOWN = 200
+
+
+def _format(text: str) -> str:
+    if "<OPUS_SOLUTION" in text:
+        return "opus"
+    if gsi.OPENING.search(text):
+        return "gsi"
+    if re.search(
+        r"^ ?[A-Z]{2}\d{4}  DESIGNATION -", text, re.MULTILINE
+    ) or datasheets.OPENING.search(text):
+        return "datasheets"
+    return "markup" if re.match(r"\s*<[?!a-zA-Z]", text) and "," not in text.split("\n")[0] else ""
+
+
+def is_table(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = file.read(_SNIFFED_BYTES)
+    except OSError:
+        return True  # its reader will say why
+    return head.startswith(b"PK") or not _format(
+        head.replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ")
+    )
+
+
+def table_intake(table: Table, datum: Datum, spelling: Spelling) -> Intake:
+    stations, notices = stations_from(table, datum, spelling)
+    if not stations:
+        raise InputError(tr("No row has coordinates."), Place(table.source))
+    return Intake(table.source, stations, notices=list(notices))
+
+
+def read_intake(
+    path: Path,
+    datum: Datum,
+    spelling: Spelling | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Intake:
+    """`datum` is a table's own. The other formats name theirs."""
+    if is_table(path):
+        return table_intake(
+            read_table(path, station_layout(), encoding, columns), datum, spelling or Spelling()
+        )
+    data = read_bytes(path)
+    text = decoded(data, encoding, Place(path.name))[0]
+    kind = _format(text[:_SNIFFED_BYTES])
+    if kind == "opus":
+        return read_opus(data, path.name, datum)
+    if kind == "gsi":
+        return gsi.read_gsi(text, path.name)
+    if kind == "datasheets":
+        return datasheets.read_datasheets(text, path.name)
+    raise InputError(
+        tr("This page or XML file holds no NGS datasheet and no OPUS solution."), Place(path.name)
+    )
+
+
+def intake_blocks(intake: Intake) -> list[Block]:
+    """The first of each kind of thing that the file holds."""
+    tables = (
+        (
+            tr("Stations: {count}", count=len(intake.stations)),
+            [
+                tr("Name"),
+                "PID",
+                tr("Latitude"),
+                tr("Longitude"),
+                tr("Height h"),
+                tr("Laplace"),
+                tr("Datum"),
+                tr("Condition"),
+            ],
+            [
+                [
+                    s.name,
+                    s.particulars.pid,
+                    angle(s.latitude_deg, "ns", 5),
+                    angle(s.longitude_deg, "ew", 5),
+                    metres(s.height_m, 3),
+                    arcsec(s.laplace_arcsec, True),
+                    s.particulars.datum,
+                    s.particulars.condition,
+                ]
+                for s in intake.stations[:_MOST_SHOWN]
+            ],
+        ),
+        (
+            tr("Reference objects: {count}", count=len(intake.references)),
+            [tr("From"), tr("Object"), tr("Geodetic azimuth"), tr("Distance"), ""],
+            [
+                [
+                    r.station,
+                    r.name,
+                    angle(r.geodetic_azimuth, decimals=1),
+                    metres(r.distance, 3 if r.is_measured else 0),
+                    tr("measured") if r.is_measured else "",
+                ]
+                for r in intake.references[:_MOST_SHOWN]
+            ],
+        ),
+        (
+            tr("Pointings: {count}", count=len(intake.sights)),
+            [
+                tr("Station"),
+                tr("Target"),
+                tr("Direction"),
+                tr("Zenith angle"),
+                tr("Slope distance"),
+            ],
+            [
+                [s.station, s.target, angle(s.direction), angle(s.zenith), metres(s.slope_distance)]
+                for s in intake.sights[:_MOST_SHOWN]
+            ],
+        ),
+    )
+    blocks: list[Block] = list(intake.notices)
+    for title, headers, rows in tables:
+        blocks += [Heading(title, 3), Grid(headers, rows)] if rows else []
+    return blocks

@@ -1,0 +1,290 @@
+"""What an import would add, change and skip, and why."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..formats.documents import Block, Cell, Grid, Heading, Paragraph
+from ..formats.intake import Intake, Reference
+from ..geodesy.datum import Datum, geodesic_from, same_datum
+from ..geodesy.frames import is_frame_of, sigma_between_m
+from ..geodesy.neighbours import close_pairs, distance_m
+from ..geodesy.stations import Kind, Particulars, Station, name_key
+from ..messages import InputError, Severity, tr
+from .stations import geodetic_record, merged
+
+FROM_REFERENCE = "FROM A REFERENCE DISTANCE"
+
+_NAMESAKE_M = 1000.0
+"""Further apart than this, two stations of one name are two stations."""
+_DUPLICATE_M = 0.5
+_SIGMA_REFERENCE_M = 0.05
+"""A datasheet does not say whether a reference distance is horizontal."""
+_MOST_LISTED = 200
+
+
+@dataclass
+class Plan:
+    intake: Intake
+    stations: list[Station]
+    """As the register would then hold them."""
+    added: list[Station] = field(default_factory=list)
+    changed: list[tuple[Station, Station]] = field(default_factory=list)
+    skipped: list[tuple[Station, str]] = field(default_factory=list)
+    unchanged: int = 0
+    duplicates: list[tuple[Station, Station, str]] = field(default_factory=list)
+    accepted: set[str] = field(default_factory=set)
+    """The identifiers whose datasheets were taken in."""
+
+    def __str__(self) -> str:
+        text = tr(
+            "Stations: {added} added, {changed} changed, {same} already there, {skipped} skipped."
+        )
+        return text.format(
+            added=len(self.added),
+            changed=len(self.changed),
+            same=self.unchanged,
+            skipped=len(self.skipped),
+        )
+
+    def blocks(self) -> list[Block]:
+        lists: list[tuple[str, list[str], list[list[Cell]]]] = [
+            (
+                tr("Skipped"),
+                [tr("Why")],
+                [[station.name, why] for station, why in self.skipped[:_MOST_LISTED]],
+            ),
+            (
+                tr("Likely duplicates"),
+                [tr("And"), tr("Why")],
+                [[a.name, b.name, why] for a, b, why in self.duplicates[:_MOST_LISTED]],
+            ),
+            (
+                tr("Changed"),
+                [tr("What")],
+                [[new.name, _changes(old, new)] for old, new in self.changed[:_MOST_LISTED]],
+            ),
+        ]
+        blocks: list[Block] = [Paragraph(str(self))] if self.intake.stations else []
+        for title, headers, rows in lists:
+            blocks += [Heading(title, 3), Grid([tr("Station"), *headers], rows)] if rows else []
+        return blocks
+
+
+def _changes(old: Station, new: Station) -> str:
+    before, after = (
+        {"name": each.name, **geodetic_record(each), **vars(each.particulars)}
+        for each in (old, new)
+    )
+    names = [name.replace("_", " ") for name in after if before[name] != after[name]]
+    gap_m = distance_m(old, new)
+    return ", ".join([*([tr("moved {gap:.3f} m", gap=gap_m)] if gap_m else []), *names])
+
+
+def plan_import(
+    intake: Intake,
+    datum: Datum,
+    stored: Sequence[Station],
+    ours: Datum,
+    mixes_nad83: bool = False,
+    retired: Collection[tuple[str, float, float]] = (),
+) -> Plan:
+    """`datum` is that of the stations which do not name their own.
+
+    `retired` has the identifiers and positions that stored datasheets list as superseded.
+    """
+    if not same_datum(datum, ours):
+        cause = tr(
+            "These stations are on {theirs}, and the register is on {ours}. Azimuths and "
+            "deflections belong to a datum, so transform the stations first."
+        )
+        raise InputError(cause.format(theirs=datum.name, ours=ours.name))
+    for notice in intake.notices:
+        # A doubt about the file could not be shown again once its stations were stored.
+        if notice.severity is Severity.DOUBT:
+            raise InputError(notice.text)
+    planner = _Planner(Plan(intake, list(stored)), ours, mixes_nad83, retired)
+    for station in intake.stations:
+        planner.take(station)
+    for mark in planner.reference_marks():
+        planner.take(mark)
+    return planner.finish()
+
+
+class _Planner:
+    def __init__(
+        self,
+        plan: Plan,
+        datum: Datum,
+        mixes_nad83: bool,
+        retired: Collection[tuple[str, float, float]],
+    ) -> None:
+        self.retired = retired
+        self.plan, self.datum, self.mixes_nad83 = plan, datum, mixes_nad83
+        self.stored = list(plan.stations)
+        self.by_pid: dict[str, int] = {}
+        self.by_name: dict[str, list[int]] = defaultdict(list)
+        self.touched: dict[int, Station] = {}
+        for index, station in enumerate(plan.stations):
+            self._index(index, station)
+
+    def _index(self, index: int, station: Station) -> None:
+        self.by_name[name_key(station.name)].append(index)
+        if station.particulars.pid:
+            self.by_pid[station.particulars.pid] = index
+
+    def _on_our_datum(self, station: Station) -> Station | None:
+        label = station.particulars.datum
+        if not label or is_frame_of(label, self.datum):
+            return station
+        apart_m = sigma_between_m(label, self.datum)
+        north_m, east_m = station.sigma_north_m or 0.0, station.sigma_east_m or 0.0
+        if apart_m and min(north_m, east_m) >= 3 * apart_m:
+            return station  # too rough for the realisation to matter
+        if apart_m and self.mixes_nad83:
+            return replace(
+                station,
+                sigma_north_m=math.hypot(north_m, apart_m),
+                sigma_east_m=math.hypot(east_m, apart_m),
+            )
+        why = tr(
+            "It is on {theirs}, and the register on {ours}.", theirs=label, ours=self.datum.name
+        )
+        self.plan.skipped.append(
+            (
+                station,
+                why
+                + (" " + tr("An option accepts other realisations of NAD 83.") if apart_m else ""),
+            )
+        )
+        return None
+
+    def _match(self, station: Station) -> int | None:
+        pid, stations = station.particulars.pid, self.plan.stations
+        if pid in self.by_pid:
+            return self.by_pid[pid]
+        namesakes = [
+            at
+            for at in self.by_name.get(name_key(station.name), ())
+            if not (pid and stations[at].particulars.pid)
+        ]
+        near = sorted((distance_m(station, stations[at]), at) for at in namesakes[-20:])
+        return near[0][1] if near and near[0][0] < _NAMESAKE_M else None
+
+    def take(self, given: Station) -> None:
+        is_derived = given.particulars.quality == FROM_REFERENCE
+        station = given if is_derived else self._on_our_datum(given)
+        if station is None:
+            return
+        index, stations = self._match(station), self.plan.stations
+        if index is None:
+            index = len(stations)
+            stations.append(station)
+            self._index(index, station)
+        elif is_derived and (
+            index in self.touched or stations[index].particulars.quality != FROM_REFERENCE
+        ):
+            return  # it has a position of its own
+        elif why := self._objection(index, station):
+            self.plan.skipped.append((station, why))
+            return
+        else:
+            stations[index] = merged(stations[index], station)
+            if station.particulars.pid:
+                stations[index] = replace(stations[index], name=station.name)
+                self.by_pid[station.particulars.pid] = index
+        self.touched[index] = station
+        if station.particulars.pid and not is_derived:
+            self.plan.accepted.add(station.particulars.pid)
+
+    def _objection(self, index: int, station: Station) -> str:
+        old = self.plan.stations[index]
+        theirs, ours = station.particulars.retrieved, old.particulars.retrieved
+        if index in self.touched and not theirs > ours:
+            if merged(old, station) == old or theirs:
+                return tr("It is in this file twice.")
+            cause = tr(
+                "“{name}” is here twice, with different values ({other}).",
+                name=station.name,
+                other=self.touched[index].place,
+            )
+            raise InputError(cause, station.place)
+        if "" < theirs < ours:
+            return tr("The register has a newer datasheet, of {day}.", day=ours)
+        if (station.particulars.pid, *station.position_deg) in self.retired and distance_m(
+            old, station
+        ):
+            return tr("A datasheet in the register lists this position as superseded.")
+        return ""
+
+    def reference_marks(self) -> Iterator[Station]:
+        """Only a measured distance makes a point."""
+        for each in self.plan.intake.references:
+            if (
+                each.station in self.plan.accepted
+                and each.is_measured
+                and each.geodetic_azimuth is not None
+            ):
+                yield self._reference_mark(each, self.plan.stations[self.by_pid[each.station]])
+
+    def _reference_mark(self, reference: Reference, origin: Station) -> Station:
+        length_m = reference.distance or 0.0
+        height_m = origin.height_m or origin.particulars.orthometric_height or 0.0
+        on_ellipsoid_m = length_m / (1 + height_m / self.datum.ellipsoid.semi_major_m)
+        (latitude,), (longitude,) = geodesic_from(
+            self.datum.ellipsoid, origin.position_deg, reference.geodetic_azimuth, on_ellipsoid_m
+        )
+        own_m = math.hypot(
+            _SIGMA_REFERENCE_M,
+            length_m * math.radians((60 if reference.is_to_the_minute else 10) / 3600),
+        )
+        return Station(
+            reference.name,
+            float(latitude),
+            float(longitude),
+            kind=Kind.AZIMUTH_MARK,
+            sigma_north_m=math.hypot(own_m, origin.sigma_north_m or 0.0),
+            sigma_east_m=math.hypot(own_m, origin.sigma_east_m or 0.0),
+            particulars=Particulars(
+                pid=reference.pid, datum=origin.particulars.datum, quality=FROM_REFERENCE
+            ),
+        )
+
+    def finish(self) -> Plan:
+        plan, count = self.plan, len(self.stored)
+        plan.added = plan.stations[count:]
+        known = [(self.stored[at], plan.stations[at]) for at in self.touched if at < count]
+        plan.changed = [(old, new) for old, new in known if old != new]
+        plan.unchanged = len(known) - len(plan.changed)
+        plan.duplicates = list(likely_duplicates(plan.stations, count))
+        return plan
+
+
+def likely_duplicates(
+    stations: Sequence[Station], first_new: int = 0
+) -> Iterator[tuple[Station, Station, str]]:
+    """Pairs of which at least one stands at or after `first_new`."""
+    found: dict[tuple[int, int], str] = {}
+    latest: dict[tuple[bool, str], int] = {}
+    for index, station in enumerate(stations):
+        for key in ((True, station.particulars.pid), (False, name_key(station.name))):
+            other, latest[key] = latest.get(key), index
+            if other is None or not key[1] or index < first_new:
+                continue
+            gap_m = distance_m(stations[other], station)
+            if key[0]:
+                found[other, index] = tr("the same identifier")
+            elif gap_m < _NAMESAKE_M or not (
+                station.particulars.pid and stations[other].particulars.pid
+            ):
+                found.setdefault((other, index), tr("the same name, {gap:,.0f} m apart", gap=gap_m))
+    for pair in close_pairs(stations, _DUPLICATE_M) if len(stations) > first_new else ():
+        # Scaled positions coincide by their rounding alone.
+        if pair[1] >= first_new and all((stations[at].sigma_north_m or 0) < 10 for at in pair):
+            found.setdefault(
+                pair, tr("{gap:.2f} m apart", gap=distance_m(stations[pair[0]], stations[pair[1]]))
+            )
+    return ((stations[first], stations[second], why) for (first, second), why in found.items())

@@ -1,0 +1,309 @@
+"""All that the register knows of a station, for its page and for its printed sheet."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..formats import svg
+from ..formats.angle_text import AngleStyle
+from ..formats.documents import (
+    Block,
+    Cell,
+    Document,
+    Facts,
+    Figure,
+    Grid,
+    Heading,
+    Paragraph,
+    angle,
+    arcsec,
+    metres,
+    number,
+    shown,
+)
+from ..formats.rendering import svg_base64
+from ..geodesy.azimuths import Azimuth
+from ..geodesy.deflection import known_deflections
+from ..geodesy.projections import grid_points, utm_of
+from ..geodesy.stations import Station, name_key
+from ..jobs.orienting import describe
+from ..jobs.outcome import Survey
+from ..jobs.report_parts import position_facts
+from ..maps.shapes import point_wkb
+from ..messages import InputError, Progress, counted, no_progress, tr
+from .register import Register
+from .schema import HISTORY, PHOTOGRAPHS, SHEETS, STATIONS, SUPERSEDED, TIES, VISITS
+from .sql import GEOMETRY
+from .station_history import EarlierVersion, earlier_versions, keys_of
+from .storage import Record
+
+MOST_SHEETS = 2000
+
+_MOST_LINES_PRINTED = 14
+_MOST_LETTERS_PRINTED = 1500
+
+
+@dataclass(frozen=True)
+class _Page:
+    station: Station
+    facts: list[list[Cell]]
+    azimuths: list[Azimuth]
+    ties: list[Record]
+    visits: list[Record]
+    superseded: list[Record]
+    versions: list[EarlierVersion]
+
+
+def _pages(register: Register, survey: Survey, stations: Sequence[Station]) -> list[_Page]:
+    def grouped(records: list[Record], *fields: str) -> dict[str, list[Record]]:
+        groups = defaultdict(list)
+        for record in records:
+            for field in fields:
+                groups[name_key(str(record[field]))].append(record)
+        return groups
+
+    storage, fids = register.storage, [station.place.row for station in stations if station.place]
+    visits, superseded = (grouped(storage.read(table), "station") for table in (VISITS, SUPERSEDED))
+    ties = grouped(storage.read(TIES), "eccentric", "centre")
+    history = grouped(storage.read(HISTORY, {"feature": fids}), "feature")
+    pages = []
+    for station, on_grid in zip(stations, _grid_facts(register, stations)):
+        keys = dict.fromkeys(map(name_key, keys_of(station)))
+        own = [
+            r
+            for r in history[str(station.place and station.place.row)]
+            if r["layer"] == STATIONS[station.kind].name
+        ]
+        pages.append(
+            _Page(
+                station,
+                [*_facts(station, register), *on_grid],
+                sorted(survey.azimuths.at(station.name), key=lambda each: each.geodetic_deg),
+                ties[name_key(station.name)],
+                sorted(
+                    (visit for key in keys for visit in visits[key]),
+                    key=lambda visit: visit["date"] or "",
+                ),
+                [old for key in keys for old in superseded[key]],
+                earlier_versions(register, station, own),
+            )
+        )
+    return pages
+
+
+def _facts(station: Station, register: Register) -> list[list[Cell]]:
+    own = station.particulars
+    sigmas = ", ".join(
+        metres(sigma, 3)
+        for sigma in (station.sigma_north_m, station.sigma_east_m, station.sigma_up_m)
+    )
+    stated = (
+        (tr("Identifier"), own.pid),
+        (tr("Region"), own.region),
+        (tr("Order"), own.order),
+        (tr("Condition"), ", ".join(filter(None, (own.condition, own.last_visit)))),
+        (tr("Monument"), own.monument),
+        (tr("Datum"), register.datum.name),
+        (tr("Published on"), ", ".join(filter(None, (own.datum, own.quality)))),
+        (tr("Note"), own.note),
+    )
+    facts: list[list[Cell]] = [[label, text] for label, text in stated if text]
+    facts += [*position_facts(station), [tr("σ north, east, up"), sigmas]]
+    if own.orthometric_height is not None:
+        facts.append(
+            [tr("Orthometric height"), f"{metres(own.orthometric_height, 3)} {own.vertical_datum}"]
+        )
+    if own.geoid_height is not None:
+        facts.append([tr("Geoid height"), metres(own.geoid_height, 3)])
+    for each in known_deflections(station):
+        values = f"ξ {arcsec(each.xi_arcsec, True)}, η {arcsec(each.eta_arcsec, True)}"
+        values += f" ± {arcsec(each.sigma_eta_arcsec)}"
+        facts.append([tr("Deflection"), values, each.source])
+    return facts
+
+
+def _grid_facts(register: Register, stations: Sequence[Station]) -> list[list[list[Cell]]]:
+    """In the register's own grid, or else in each station's UTM zone."""
+    by_grid = defaultdict(list)
+    for at, station in enumerate(stations):
+        by_grid[register.grid_crs or utm_of(register.datum, *station.position_deg)].append(at)
+    facts: list[list[list[Cell]]] = [[] for _ in stations]
+    for grid_crs, chosen in by_grid.items():
+        latitude_deg, longitude_deg = np.array([stations[at].position_deg for at in chosen]).T
+        grid = grid_points(register.datum, grid_crs, latitude_deg, longitude_deg)
+        for index, at in enumerate(chosen):
+            if not np.isfinite(grid.scale[index]):
+                continue
+            facts[at] = [
+                [tr("Grid"), grid.name],
+                [tr("Easting"), number(grid.easting[index], 3, f" {grid.unit}")],
+                [tr("Northing"), number(grid.northing[index], 3, f" {grid.unit}")],
+                [tr("Convergence γ"), angle(grid.convergence_deg[index], decimals=1)],
+                [tr("Point scale factor"), number(grid.scale[index], 8)],
+            ]
+    return facts
+
+
+def _azimuth_rows(page: _Page) -> list[list[Cell]]:
+    return [
+        [
+            str(count),
+            each.mark,
+            angle(each.geodetic_deg, decimals=1),
+            angle(each.grid_deg, decimals=1),
+            arcsec(each.sigma_arcsec),
+            describe(each)
+            + (
+                f" ({tr('stale')})"
+                if each.is_stale
+                else f" ({tr('check')})"
+                if each.is_doubtful
+                else ""
+            ),
+        ]
+        for count, each in enumerate(page.azimuths, start=1)
+    ]
+
+
+def _tie_rows(page: _Page) -> list[list[Cell]]:
+    return [
+        [
+            tie["eccentric"],
+            tie["centre"],
+            angle(tie["geodetic_azimuth"], decimals=1),
+            metres(tie["distance"]),
+            tr("stale") if tie["stale"] else "",
+        ]
+        for tie in page.ties
+    ]
+
+
+def _superseded_rows(page: _Page) -> list[list[Cell]]:
+    return [
+        [old["datum"], angle(old["latitude"], "ns", 5), angle(old["longitude"], "ew", 5)]
+        for old in page.superseded
+    ]
+
+
+def marks_sketch(page: _Page) -> Figure:
+    """Rays are numbered as the azimuths are, and close ones end at different lengths."""
+    canvas, centre = svg.Canvas(300, 300), (150.0, 150.0)
+    canvas.arrow(centre, svg.towards(centre, 0, 128), svg.GREY, 1)
+    canvas.text((150, 12), "N", "middle", svg.GREY)
+    rays = [(str(count), each.geodetic_deg) for count, each in enumerate(page.azimuths, start=1)]
+    rays += [
+        (
+            "T",
+            tie["geodetic_azimuth"]
+            + 180 * (name_key(tie["centre"]) == name_key(page.station.name)),
+        )
+        for tie in page.ties
+    ]
+    ends, step, last_deg = [], 0, -90.0
+    for label, azimuth_deg in sorted(rays[:60], key=lambda ray: ray[1] % 360):
+        step = (step + 1) % 5 if azimuth_deg % 360 - last_deg < 12 else 0
+        last_deg = azimuth_deg % 360
+        ends.append((label, svg.towards(centre, azimuth_deg, 112 - 19 * step)))
+        canvas.line([centre, ends[-1][1]], svg.BLUE)
+    for label, end in ends:
+        canvas.circle(end, 8.5, svg.WHITE, svg.BLUE)
+        canvas.text(end, label, "middle")
+    canvas.polygon([svg.towards(centre, turn, 8) for turn in (0, 120, 240)], svg.RED, svg.INK)
+    return Figure(canvas.svg(), tr("The marks, by geodetic azimuth. T is a tie. Not to scale"))
+
+
+def station_page(register: Register, survey: Survey, station: Station) -> Document:
+    (page,) = _pages(register, survey, [station])
+    tables: list[tuple[str, list[str], list[list[Cell]]]] = [
+        (
+            tr("Marks and azimuths"),
+            ["", tr("Mark"), tr("Geodetic"), tr("Grid"), "σ", tr("Source")],
+            _azimuth_rows(page),
+        ),
+        (
+            tr("Ties"),
+            [tr("Eccentric mark"), tr("Centre"), tr("Geodetic"), tr("Distance"), ""],
+            _tie_rows(page),
+        ),
+        (
+            tr("Superseded by the publisher"),
+            [tr("Datum"), tr("Latitude"), tr("Longitude")],
+            _superseded_rows(page),
+        ),
+        (
+            tr("Earlier values"),
+            [tr("Until"), tr("It had")],
+            [[each.superseded, each.difference] for each in page.versions],
+        ),
+    ]
+    blocks: list[Block] = [Facts(page.facts)]
+    for title, headers, rows in tables:
+        blocks += [Heading(title), Grid(headers, rows)] if rows else []
+    blocks += [marks_sketch(page)] if page.azimuths or page.ties else []
+    if station.particulars.description:
+        blocks += [
+            Heading(tr("Description")),
+            *map(Paragraph, station.particulars.description.split("\n")),
+        ]
+    blocks += [Heading(tr("Visits"))] if page.visits else []
+    for visit in page.visits:
+        blocks += [
+            Heading(_visit_title(visit), 3),
+            *map(Paragraph, filter(None, (visit["note"] or "").split("\n"))),
+        ]
+    for photograph in register.storage.read(PHOTOGRAPHS):
+        if photograph["station"] in keys_of(station):
+            blocks.append(Figure(svg.photograph(photograph["jpeg"]), photograph["date"]))
+    return Document(station.name, blocks)
+
+
+def _visit_title(visit: Record) -> str:
+    return ", ".join(filter(None, (visit["date"], visit["condition"], visit["agency"]))) or "—"
+
+
+def _printed(rows: Sequence[Sequence[Cell]], style: AngleStyle, separator: str = "   ") -> str:
+    lines = [separator.join(filter(None, (shown(cell, style) for cell in row))) for row in rows]
+    more = len(lines) - _MOST_LINES_PRINTED
+    return "\n".join(
+        lines[:_MOST_LINES_PRINTED] + [tr("… and {count} more", count=more)] * (more > 0)
+    )
+
+
+def write_sheets(
+    register: Register,
+    survey: Survey,
+    stations: Sequence[Station],
+    progress: Progress = no_progress,
+) -> None:
+    """Fills the table that the layout of station sheets prints, in place of what it held."""
+    if len(stations) > MOST_SHEETS:
+        raise InputError(tr("At most {most} sheets can be made at once.", most=MOST_SHEETS))
+    rows, style = [], survey.style
+    for page in counted(_pages(register, survey, stations), progress):
+        history: list[list[Cell]] = [[_visit_title(visit)] for visit in page.visits[::-1][:6]]
+        history += _superseded_rows(page)[:4]
+        history += [[each.superseded[:10], each.difference[:70]] for each in page.versions]
+        description = page.station.particulars.description
+        rows.append(
+            {
+                "name": page.station.name,
+                "coordinates": "\n".join(
+                    f"{row[0]}: {shown(row[1], style)[:90]}" for row in page.facts
+                ),
+                "azimuths": _printed(
+                    [*_azimuth_rows(page), *(["T", *row] for row in _tie_rows(page))], style
+                ),
+                "history": _printed(history, style),
+                "description": description[:_MOST_LETTERS_PRINTED]
+                + "…" * (len(description) > _MOST_LETTERS_PRINTED),
+                "sketch": f"base64:{svg_base64(marks_sketch(page))}",
+                GEOMETRY: point_wkb(page.station.position_deg),
+            }
+        )
+    with register.storage.transaction() as writes:
+        writes.delete(SHEETS)
+        writes.insert(SHEETS, rows)
