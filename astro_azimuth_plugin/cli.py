@@ -20,10 +20,9 @@ from .formats.inventory_files import intake_blocks, read_intake
 from .formats.output import write_text
 from .formats.rendering import to_html, to_text
 from .formats.rows import Spelling
-from .formats.tables import read_table
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
-from .jobs.files import read_profiles, read_survey, run_tables, with_files
+from .jobs.files import read_inputs, read_profiles, run_tables, with_files
 from .jobs.job import Job
 from .jobs.options import Takes, bare_angles_option
 from .messages import InputError, Place, tr
@@ -140,9 +139,10 @@ def _run(job: Job, args: argparse.Namespace) -> str:
         {**read_profiles(given.get("profile", ()), job), **given},
         AngleStyle(args.show),
     )
-    survey = read_survey(args.stations, datum_of(args.crs), settings, args.encoding, columns)
+    survey, tables = read_inputs(
+        job, args.files, args.stations, args.crs, settings, args.encoding, columns
+    )
     survey = with_files(replace(survey, style=style), args.iers, given.get("azimuths", ()))
-    tables = [read_table(path, job.layout, args.encoding, columns) for path in args.files]
     outcome = run_tables(job, tables, survey, settings)
     if args.report:
         write_text(args.report, to_html(outcome.report(), style))

@@ -13,7 +13,7 @@ from ..formats.sheets import read_bytes
 from ..formats.station_table import station_layout, stations_from
 from ..formats.tables import Table, read_table
 from ..geodesy.azimuths import AzimuthIndex
-from ..geodesy.datum import DEFAULT_CRS, Datum
+from ..geodesy.datum import DEFAULT_CRS, Datum, datum_of
 from ..geodesy.earth_orientation import EarthOrientation, bundled_earth_orientation
 from ..geodesy.frames import is_frame_of
 from ..geodesy.stations import Station, StationIndex
@@ -59,6 +59,20 @@ def read_survey(
     return survey_of(
         [read_table(path, layout, encoding, columns) for path in paths], datum, settings
     )
+
+
+def read_inputs(
+    job: Job,
+    paths: Sequence[Path],
+    station_paths: Sequence[Path],
+    crs: str | None,
+    settings: Settings,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> tuple[Survey, list[Table]]:
+    """The files that a command was given."""
+    survey = read_survey(station_paths, datum_of(crs), settings, encoding, columns)
+    return survey, [read_table(path, job.layout, encoding, columns) for path in paths]
 
 
 def with_files(survey: Survey, iers: Path | None, azimuths: Sequence[Path]) -> Survey:
