@@ -22,6 +22,7 @@ zip: $(READY)
 
 benchmark: zip
 	$(BIN)/python benchmarks/reduction.py
+	$(BIN)/python benchmarks/inventory.py
 	$(BIN)/python benchmarks/startup.py
 
 screenshots: zip

@@ -142,7 +142,6 @@ class _Sheet:
             if line.code == "*" and "ELLIP" not in line.text
         )
         orthometric = next(filter(None, heights), None)
-        reported = [visit for visit in visits if visit.condition in set(Condition)]
         particulars = Particulars(
             pid=self.pid,
             datum=datum,
@@ -156,7 +155,7 @@ class _Sheet:
                 filter(None, (self._field(key, "_") for key in ("MARKER", "SETTING", "STAMPING")))
             ),
             description=description,
-            condition=reported[-1].condition if reported else "",
+            condition=_latest_condition(visits),
             last_visit=max((visit.date for visit in visits), default=""),
             retrieved=self.retrieved,
         )
@@ -253,6 +252,15 @@ class _Sheet:
             visits.append(Visit(self.pid, day, condition, entry[3] or "", own[1] if own else ""))
         visits += [Visit(self.pid, year, "", "", note) for year, note in notes]
         return visits, "\n\n".join(_paragraphs(lines) for year, lines in narratives if year is None)
+
+
+def _latest_condition(visits: list[Visit]) -> str:
+    """A later note that states no condition may well say that a good mark has gone."""
+    dated = sorted(visits, key=lambda visit: visit.date)
+    stated = [visit for visit in dated if visit.condition in list(Condition)]
+    if not stated or (stated[-1] is not dated[-1] and stated[-1].condition == Condition.GOOD):
+        return ""
+    return stated[-1].condition
 
 
 def _paragraphs(lines: list[str]) -> str:

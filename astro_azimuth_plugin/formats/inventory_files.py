@@ -9,6 +9,7 @@ from pathlib import Path
 from ..geodesy.datum import Datum
 from ..messages import InputError, Place, tr
 from . import datasheets, gsi
+from .bulk import without_collection
 from .documents import Block, Grid, Heading, angle, arcsec, metres
 from .intake import Intake
 from .opus import read_opus
@@ -44,6 +45,7 @@ def is_table(path: Path) -> bool:
     )
 
 
+@without_collection()
 def table_intake(table: Table, datum: Datum, spelling: Spelling) -> Intake:
     stations, notices = stations_from(table, datum, spelling)
     if not stations:
@@ -51,6 +53,7 @@ def table_intake(table: Table, datum: Datum, spelling: Spelling) -> Intake:
     return Intake(table.source, stations, notices=list(notices))
 
 
+@without_collection()
 def read_intake(
     path: Path,
     datum: Datum,

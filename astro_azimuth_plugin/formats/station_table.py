@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-import math
 import re
+from collections.abc import Iterable
+from dataclasses import fields
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
 from ..geodesy.angles import wrap_180
 from ..geodesy.datum import Datum, to_geographic
 from ..geodesy.stations import NO_PARTICULARS, Condition, Kind, Particulars, Station
-from ..messages import InputError, Notice, list_rows, tr
+from ..messages import InputError, Notice, Place, list_rows, tr
+from .bulk import Bulk, Chosen
 from .layouts import Column, Layout, header_key
 from .numbers import ARCSECONDS, METRES
 from .rows import Row, Rows, Spelling
@@ -42,7 +46,6 @@ _TEXTS = {
 }
 _CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
 _PARTICULARS = frozenset(vars(NO_PARTICULARS))
-_COORDINATES = ("latitude", "longitude", "easting", "northing")
 
 
 def station_layout() -> Layout:
@@ -91,113 +94,136 @@ def station_layout() -> Layout:
 def stations_from(
     table: Table, datum: Datum, spelling: Spelling | None = None
 ) -> tuple[list[Station], tuple[Notice, ...]]:
-    rows = Rows(table, spelling)
-    stations: list[Station] = []
-    on_grid: list[tuple[int, float, float]] = []
-    unplaced = []
-    for row in rows:
-        if not any(key in row for key in _COORDINATES):
-            unplaced.append(row.number)
-            continue
-        has_angles = "latitude" in row or "longitude" in row
-        has_grid = "easting" in row or "northing" in row
-        if has_grid and (datum.is_projected or not has_angles):
-            on_grid.append((len(stations), *_grid_coordinates(row, datum)))
-            stations.append(_station(row, math.nan, math.nan))
+    rows, placed, unplaced = Rows(table, spelling), [], []
+    on_grid: Chosen = []
+    geographic: Chosen = []
+    for row in table.rows:
+        has_angles = "latitude" in row[1] or "longitude" in row[1]
+        has_grid = "easting" in row[1] or "northing" in row[1]
+        if has_grid or has_angles:
+            placed.append(row)
+            (on_grid if has_grid and (datum.is_projected or not has_angles) else geographic).append(
+                row
+            )
         else:
-            stations.append(_station(row, *_geographic_coordinates(row, datum)))
+            unplaced.append(row[0])
+    positions = _geographic_positions(rows, geographic, datum)
     if on_grid:
-        _, easting, northing = np.array(on_grid).T
-        latitudes, longitudes = to_geographic(datum, easting, northing)
-        for (index, *_), latitude, longitude in zip(on_grid, latitudes, longitudes):
-            if math.isnan(latitude):
-                cause = tr("These coordinates lie outside the projection.")
-                raise InputError(cause, stations[index].place)
-            stations[index] = stations[index].moved_to(float(latitude), float(longitude))
-    notices = rows.notices()
+        by_row = dict(
+            zip(
+                (number for number, _ in geographic + on_grid),
+                positions + _grid_positions(rows, on_grid, datum),
+            )
+        )
+        positions = [by_row[number] for number, _ in placed]
+    stations, notices = _stations(rows, placed, positions) if placed else [], rows.notices()
     if unplaced:
         text = tr("No coordinates, and so no station: {file}, {rows}.")
         notices += (Notice("unplaced", text.format(file=table.source, rows=list_rows(unplaced))),)
     return stations, notices
 
 
-def _latitude_deg(row: Row, key: str) -> float | None:
-    return row.angle_deg(key, (-90, 90), "ns")
+def _latitudes_deg(bulk: Bulk, key: str) -> list[float | None]:
+    return bulk.angles_deg(key, (-90, 90), "ns")
 
 
-def _longitude_deg(row: Row, key: str) -> float | None:
-    value = row.angle_deg(key, (-360, 360), "ew")
-    return value if value is None or abs(value) <= 180 else wrap_180(value)
+def _longitudes_deg(bulk: Bulk, key: str) -> list[float | None]:
+    values = bulk.angles_deg(key, (-360, 360), "ew")
+    return [value if value is None or -180 <= value <= 180 else wrap_180(value) for value in values]
 
 
-def _geographic_coordinates(row: Row, datum: Datum) -> tuple[float, float]:
-    if not datum.counts_from_greenwich:
+def _geographic_positions(rows: Rows, chosen: Chosen, datum: Datum) -> list[tuple[float, float]]:
+    if chosen and not datum.counts_from_greenwich:
         cause = tr("This CRS has its own prime meridian. Give its twin that counts from Greenwich.")
-        raise row.error("longitude", cause)
-    return (
-        row.need("latitude", _latitude_deg(row, "latitude")),
-        row.need("longitude", _longitude_deg(row, "longitude")),
-    )
+        raise InputError(cause, rows.table.place(chosen[0][0], "longitude"))
+    bulk = Bulk(rows, chosen)
+    latitudes = bulk.needed("latitude", _latitudes_deg(bulk, "latitude"))
+    return list(zip(latitudes, bulk.needed("longitude", _longitudes_deg(bulk, "longitude"))))
 
 
-def _grid_coordinates(row: Row, datum: Datum) -> tuple[float, float]:
+def _grid_positions(rows: Rows, chosen: Chosen, datum: Datum) -> list[tuple[float, float]]:
     if not datum.is_projected:
-        raise row.error("easting", tr("Eastings and northings need their projected CRS."))
+        cause = tr("Eastings and northings need their projected CRS.")
+        raise InputError(cause, rows.table.place(chosen[0][0], "easting"))
     # People write "ft" for either foot, and the CRS knows which it has.
     ratios = {name: metres / datum.unit_m for name, metres in METRES.items()}
     units = {name: 1.0 if abs(ratio - 1) < 1e-5 else ratio for name, ratio in ratios.items()}
-    return (
-        row.need("easting", row.quantity("easting", units)),
-        row.need("northing", row.quantity("northing", units)),
+    bulk = Bulk(rows, chosen)
+    easting, northing = (
+        np.array(bulk.needed(key, bulk.quantities(key, units))) for key in ("easting", "northing")
     )
+    latitudes, longitudes = to_geographic(datum, easting, northing)
+    for at in np.flatnonzero(np.isnan(latitudes))[:1]:
+        cause = tr("These coordinates lie outside the projection.")
+        raise InputError(cause, rows.table.place(chosen[at][0]))
+    return list(zip(latitudes.tolist(), longitudes.tolist()))
 
 
-def _station(row: Row, latitude_deg: float, longitude_deg: float) -> Station:
-    remark = row.rows.table.units.get("height", "")
-    if "height" in row and any(word in remark for word in ("ortho", "msl", "navd", "ngvd")):
-        raise row.error(
-            "height", tr("This must be the ellipsoidal height. Name it orthometric_height.")
+def _stations(rows: Rows, chosen: Chosen, positions: list[tuple[float, float]]) -> list[Station]:
+    bulk, table = Bulk(rows, chosen), rows.table
+    remark = table.units.get("height", "")
+    if "height" in bulk.keys and any(word in remark for word in ("ortho", "msl", "navd", "ngvd")):
+        cause = tr("This must be the ellipsoidal height. Name it orthometric_height.")
+        raise InputError(
+            cause, table.place(next(n for n, cells in chosen if "height" in cells), "height")
         )
-    kind = row.choice("kind", _KINDS, ", ".join(kind.value for kind in Kind))
-    return Station(
-        name=row.need("name", row.name("name")),
-        latitude_deg=latitude_deg,
-        longitude_deg=longitude_deg,
-        height_m=row.quantity("height", METRES, (-1000, 10_000)),
-        kind=kind or Kind.CONTROL,
-        sigma_north_m=row.quantity("sigma_north", METRES, (0, 10_000)),
-        sigma_east_m=row.quantity("sigma_east", METRES, (0, 10_000)),
-        sigma_up_m=row.quantity("sigma_up", METRES, (0, 10_000)),
-        xi_arcsec=row.quantity("xi", ARCSECONDS, (-300, 300)),
-        eta_arcsec=row.quantity("eta", ARCSECONDS, (-300, 300)),
-        laplace_arcsec=row.quantity("laplace", ARCSECONDS, (-3600, 3600)),
-        astro_latitude_deg=_latitude_deg(row, "astro_latitude"),
-        astro_longitude_deg=_longitude_deg(row, "astro_longitude"),
-        sigma_deflection_arcsec=row.quantity("sigma_deflection", ARCSECONDS, (0, 300)),
-        correlations=_correlations(row),
-        particulars=NO_PARTICULARS if _PARTICULARS.isdisjoint(row.cells) else _particulars(row),
-        place=row.place(),
+    correlations = (
+        [value or 0.0 for value in bulk.quantities(key, {}, (-1, 1))] for key in _CORRELATIONS
+    )
+    kinds = ", ".join(kind.value for kind in Kind)
+    return _records(
+        Station,
+        name=bulk.needed("name", [*bulk.names("name")]),
+        latitude_deg=[latitude for latitude, _ in positions],
+        longitude_deg=[longitude for _, longitude in positions],
+        height_m=bulk.quantities("height", METRES, (-1000, 10_000)),
+        kind=bulk.each("kind", lambda row, key: row.choice(key, _KINDS, kinds) or Kind.CONTROL),
+        sigma_north_m=bulk.quantities("sigma_north", METRES, (0, 10_000)),
+        sigma_east_m=bulk.quantities("sigma_east", METRES, (0, 10_000)),
+        sigma_up_m=bulk.quantities("sigma_up", METRES, (0, 10_000)),
+        xi_arcsec=bulk.quantities("xi", ARCSECONDS, (-300, 300)),
+        eta_arcsec=bulk.quantities("eta", ARCSECONDS, (-300, 300)),
+        laplace_arcsec=bulk.quantities("laplace", ARCSECONDS, (-3600, 3600)),
+        astro_latitude_deg=_latitudes_deg(bulk, "astro_latitude"),
+        astro_longitude_deg=_longitudes_deg(bulk, "astro_longitude"),
+        sigma_deflection_arcsec=bulk.quantities("sigma_deflection", ARCSECONDS, (0, 300)),
+        correlations=repeat((0.0, 0.0, 0.0))
+        if bulk.keys.isdisjoint(_CORRELATIONS)
+        else zip(*correlations),
+        particulars=repeat(NO_PARTICULARS)
+        if bulk.keys.isdisjoint(_PARTICULARS)
+        else _particulars(bulk),
+        place=[Place(table.source, number) for number, _ in chosen],
     )
 
 
-def _correlations(row: Row) -> tuple[float, float, float]:
-    if row.cells.keys().isdisjoint(_CORRELATIONS):
-        return 0.0, 0.0, 0.0
-    north_east, north_up, east_up = (row.quantity(key, {}, (-1, 1)) or 0.0 for key in _CORRELATIONS)
-    return north_east, north_up, east_up
+def _records(kind: type[Any], /, **columns: Iterable[Any]) -> list[Any]:
+    """One dataclass for each row of these columns."""
+    return list(map(kind, *(columns.get(each.name, repeat(each.default)) for each in fields(kind))))
 
 
-def _particulars(row: Row) -> Particulars:
-    order, condition, visit = (
-        row.text(key).lower() for key in ("order", "condition", "last_visit")
+def _particulars(bulk: Bulk) -> list[Particulars]:
+    return _records(
+        Particulars,
+        pid=bulk.names("pid"),
+        order=bulk.each(
+            "order", lambda row, key: _ORDERS.get(row.text(key).lower(), row.text(key).lower())
+        ),
+        condition=bulk.each("condition", _condition),
+        last_visit=bulk.each("last_visit", _day_or_year),
+        orthometric_height=bulk.quantities("orthometric_height", METRES, (-1000, 10_000)),
+        geoid_height=bulk.quantities("geoid_height", METRES, (-200, 200)),
+        **{
+            key: bulk.each(key, Row.text)
+            for key in (*_TEXTS, "monument", "datum", "vertical_datum")
+        },
     )
-    known = _CONDITIONS.get(header_key(condition))
-    return Particulars(
-        pid=row.name("pid"),
-        order=_ORDERS.get(order, order),
-        condition=known.value if known else condition,
-        last_visit=visit if re.fullmatch(r"\d{4}(-\d\d)?", visit) else row.day("last_visit"),
-        orthometric_height=row.quantity("orthometric_height", METRES, (-1000, 10_000)),
-        geoid_height=row.quantity("geoid_height", METRES, (-200, 200)),
-        **{key: row.text(key) for key in (*_TEXTS, "monument", "datum", "vertical_datum")},
-    )
+
+
+def _condition(row: Row, key: str) -> str:
+    known = _CONDITIONS.get(header_key(row.text(key)))
+    return known.value if known else row.text(key).lower()
+
+
+def _day_or_year(row: Row, key: str) -> str:
+    return row.text(key) if re.fullmatch(r"\d{4}(-\d\d)?", row.text(key)) else row.day(key)

@@ -7,7 +7,6 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from ..messages import InputError, Place, tr
@@ -89,7 +88,6 @@ class Station:
         return replace(self, latitude_deg=latitude_deg, longitude_deg=longitude_deg)
 
 
-@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Names that differ only in letter case or spacing are one name."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

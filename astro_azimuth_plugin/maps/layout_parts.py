@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsLayoutItemLabel, QgsLayoutItemScaleBar, QgsTextFormat
+from qgis.core import QgsLayoutItemLabel, QgsLayoutItemScaleBar, QgsTextFormat, QgsUnitTypes
 from qgis.PyQt.QtCore import QRectF, Qt
 
 from ..qgis_compat import set_label_format
@@ -28,11 +28,16 @@ def add_label(
     add_item(label, *box_mm)
 
 
-def add_scale_bar(view: Any, x_mm: float, y_mm: float) -> None:
+def add_scale_bar(view: Any, x_mm: float, y_mm: float, segment_m: float | None = None) -> None:
     scale, style = QgsLayoutItemScaleBar(view.layout()), QgsTextFormat()
     style.setSize(8)
     scale.setStyle("Line Ticks Up")
     scale.setTextFormat(style)
     scale.setLinkedMap(view)
     scale.applyDefaultSize(scale.guessUnits())
+    if segment_m:
+        scale.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
+        scale.setUnitLabel("m")
+        scale.setNumMapUnitsPerScaleBarUnit(1)
+        scale.setUnitsPerSegment(segment_m)
     add_item(scale, x_mm, y_mm, 60, 10)

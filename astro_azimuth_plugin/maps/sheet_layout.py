@@ -21,7 +21,7 @@ from ..messages import CancelledError, InputError, Place, tr
 from ..qgis_compat import text_as_text
 from .layout_parts import add_item, add_label, add_scale_bar
 
-_LOCALITY_SCALE = 2500
+_LOCALITY_SCALE, _SEGMENT_M = 2500, 50
 
 
 def sheet_layout(project: Any, coverage: Any) -> Any:
@@ -61,7 +61,7 @@ def _new_layout(project: Any) -> Any:
     view.setScale(_LOCALITY_SCALE)
     view.setAtlasDriven(True)
     view.setAtlasScalingMode(QgsLayoutItemMap.AtlasScalingMode.Fixed)
-    add_scale_bar(view, 116, 104)
+    add_scale_bar(view, 116, 104, _SEGMENT_M)
 
     sketch = add_item(QgsLayoutItemPicture(layout), 142, 120, 56, 56)
     source = QgsLayoutObject.DataDefinedProperty.PictureSource

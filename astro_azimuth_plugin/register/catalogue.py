@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +49,8 @@ class Catalogue:
             "condition": np.array([each.condition for each in particulars], dtype=str),
         }
         self._visited = np.array([each.last_visit for each in particulars], dtype=str)
+        self._points_m = surface_points_m(self.stations)
+        self._usable = np.array(list(map(is_usable, self.stations)), dtype=bool)
 
     def values(self, column: str) -> list[str]:
         return [value for value in np.unique(self._columns[column]).tolist() if value]
@@ -82,20 +83,14 @@ class Catalogue:
             best = found[:most]
         return [self.stations[at] for at in list(dict.fromkeys(best))[:most]], len(found)
 
-    @cached_property
-    def _geometry(self) -> tuple[np.ndarray, np.ndarray]:
-        return surface_points_m(self.stations), np.array(
-            list(map(is_usable, self.stations)), dtype=bool
-        )
-
     def nearest_usable(
         self, position_deg: tuple[float, float], query: Query, most: int = 10
     ) -> list[tuple[Station, float]]:
         """Each with its distance in metres."""
-        points, usable = self._geometry
-        chosen = np.flatnonzero(usable & self._filtered(query))
+
+        chosen = np.flatnonzero(self._usable & self._filtered(query))
         distances_m = np.linalg.norm(
-            points[chosen].reshape(-1, 3) - GRS80.geocentric_m(*position_deg, 0.0), axis=1
+            self._points_m[chosen].reshape(-1, 3) - GRS80.geocentric_m(*position_deg, 0.0), axis=1
         )
         return [
             (self.stations[chosen[at]], float(distances_m[at]))

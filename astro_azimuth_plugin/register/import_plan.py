@@ -129,10 +129,10 @@ class _Planner:
         self.by_name: dict[str, list[int]] = defaultdict(list)
         self.touched: dict[int, Station] = {}
         for index, station in enumerate(plan.stations):
-            self._index(index, station)
+            self._index(index, station, name_key(station.name))
 
-    def _index(self, index: int, station: Station) -> None:
-        self.by_name[name_key(station.name)].append(index)
+    def _index(self, index: int, station: Station, key: str) -> None:
+        self.by_name[key].append(index)
         if station.particulars.pid:
             self.by_pid[station.particulars.pid] = index
 
@@ -162,15 +162,13 @@ class _Planner:
         )
         return None
 
-    def _match(self, station: Station) -> int | None:
+    def _match(self, station: Station, key: str) -> int | None:
         pid, stations = station.particulars.pid, self.plan.stations
         if pid in self.by_pid:
             return self.by_pid[pid]
-        namesakes = [
-            at
-            for at in self.by_name.get(name_key(station.name), ())
-            if not (pid and stations[at].particulars.pid)
-        ]
+        if key not in self.by_name:
+            return None
+        namesakes = [at for at in self.by_name[key] if not (pid and stations[at].particulars.pid)]
         near = sorted((distance_m(station, stations[at]), at) for at in namesakes[-20:])
         return near[0][1] if near and near[0][0] < _NAMESAKE_M else None
 
@@ -179,11 +177,12 @@ class _Planner:
         station = given if is_derived else self._on_our_datum(given)
         if station is None:
             return
-        index, stations = self._match(station), self.plan.stations
+        key, stations = name_key(station.name), self.plan.stations
+        index = self._match(station, key)
         if index is None:
             index = len(stations)
             stations.append(station)
-            self._index(index, station)
+            self._index(index, station, key)
         elif is_derived and (
             index in self.touched or stations[index].particulars.quality != FROM_REFERENCE
         ):
@@ -263,24 +262,26 @@ class _Planner:
         return plan
 
 
+def _repeats(keys: list[str], first_new: int) -> Iterator[tuple[int, int]]:
+    """The index of each repeated key, after that of its previous occurrence."""
+    latest: dict[str, int] = {}
+    for index, key in enumerate(keys):
+        if key and key in latest and index >= first_new:
+            yield latest[key], index
+        latest[key] = index
+
+
 def likely_duplicates(
     stations: Sequence[Station], first_new: int = 0
 ) -> Iterator[tuple[Station, Station, str]]:
     """Pairs of which at least one stands at or after `first_new`."""
     found: dict[tuple[int, int], str] = {}
-    latest: dict[tuple[bool, str], int] = {}
-    for index, station in enumerate(stations):
-        for key in ((True, station.particulars.pid), (False, name_key(station.name))):
-            other, latest[key] = latest.get(key), index
-            if other is None or not key[1] or index < first_new:
-                continue
-            gap_m = distance_m(stations[other], station)
-            if key[0]:
-                found[other, index] = tr("the same identifier")
-            elif gap_m < _NAMESAKE_M or not (
-                station.particulars.pid and stations[other].particulars.pid
-            ):
-                found.setdefault((other, index), tr("the same name, {gap:,.0f} m apart", gap=gap_m))
+    for first, second in _repeats([name_key(each.name) for each in stations], first_new):
+        gap_m = distance_m(stations[first], stations[second])
+        if gap_m < _NAMESAKE_M or not all(stations[at].particulars.pid for at in (first, second)):
+            found[first, second] = tr("the same name, {gap:,.0f} m apart", gap=gap_m)
+    for pair in _repeats([each.particulars.pid for each in stations], first_new):
+        found[pair] = tr("the same identifier")
     for pair in close_pairs(stations, _DUPLICATE_M) if len(stations) > first_new else ():
         # Scaled positions coincide by their rounding alone.
         if pair[1] >= first_new and all((stations[at].sigma_north_m or 0) < 10 for at in pair):

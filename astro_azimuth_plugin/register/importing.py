@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from ..formats.angle_text import angle_cell
+from ..formats.bulk import without_collection
 from ..formats.intake import Intake
 from ..formats.inventory_files import table_intake
 from ..formats.rows import Spelling, number_cell
@@ -28,6 +29,7 @@ from .storage import Record, Writes
 _SIGMA_TO_THE_MINUTE_ARCSEC = 60.0
 
 
+@without_collection()
 def preview(
     register: Register,
     intake: Intake,
@@ -46,6 +48,7 @@ def preview(
     )
 
 
+@without_collection()
 def import_intake(
     register: Register,
     intake: Intake,

@@ -21,7 +21,7 @@ from .schema import (
 GEOMETRY = "geom"
 SRS_ID = "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = 'control_stations'"
 
-_ROWS_PER_INSERT = 400
+_ROWS_PER_INSERT = 2500
 _NOW = "strftime('%Y-%m-%dT%H:%M:%SZ', 'now')"
 
 Values = Mapping[str, Any]
@@ -58,16 +58,25 @@ def condition(where: Values) -> str:
     return " AND ".join(tests) or "1 = 1"
 
 
-def insert(table: TableSchema, rows: Sequence[Values]) -> Iterator[str]:
+def _literals(values: Sequence[Any]) -> list[str]:
+    """A column of one type is written without asking each value for its type."""
+    kinds = set(map(type, values))
+    if kinds == {float} and math.isfinite(sum(values)):
+        return list(map(repr, values))
+    if kinds == {str} and not any(mark in "".join(values) for mark in "'\\\0"):
+        return [f"'{value}'" for value in values]
+    return list(map(literal, values))
+
+
+def insert(table: TableSchema, columns: Mapping[str, Sequence[Any]]) -> Iterator[str]:
+    rows = list(map(", ".join, zip(*map(_literals, columns.values()))))
     for start in range(0, len(rows), _ROWS_PER_INSERT):
-        batch = rows[start : start + _ROWS_PER_INSERT]
-        names = list(dict.fromkeys(name for row in batch for name in row))
-        values = (", ".join([literal(row.get(name)) for name in names]) for row in batch)
         yield _fill(
-            'INSERT INTO "{table}" ({names}) VALUES ({values})',
+            # On one line, these two words make GDAL search the whole text once for every table.
+            'INSERT\nINTO "{table}" ({names}) VALUES ({values})',
             table=table.name,
-            names=_names(names),
-            values="), (".join(values),
+            names=_names(columns),
+            values="), (".join(rows[start : start + _ROWS_PER_INSERT]),
         )
 
 

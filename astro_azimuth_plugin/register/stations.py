@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
+from ..formats.bulk import without_collection
 from ..geodesy.stations import NO_PARTICULARS, Kind, Particulars, Station, StationIndex, name_key
 from ..maps.shapes import point_wkb
 from ..messages import Place, Progress, no_progress
@@ -33,6 +35,7 @@ _SAME_PLACE_DEG = 1e-10
 _BATCH = 5000
 
 
+@without_collection()
 def stored_stations(register: Register) -> list[Station]:
     """A station's place holds its table and its `fid`."""
     return [
@@ -94,18 +97,23 @@ def particulars_record(station: Station) -> Record:
     }
 
 
-def _new_row(station: Station) -> Record:
-    """With no blanks, which would make up most of a large import."""
-    values = vars(station)
-    row = {name: values[key] for name, key in _ATTRIBUTES.items() if values[key] is not None}
-    if (
-        station.particulars is not NO_PARTICULARS
-        or station.computed_by
-        or any(station.correlations)
-    ):
-        row.update(geodetic_record(station), **particulars_record(station))
-    row["name"], row[GEOMETRY] = station.name, point_wkb(station.position_deg)
-    return row
+def _columns(stations: Sequence[Station]) -> dict[str, Sequence[object]]:
+    """With no column that is all blank, as most are in a large import."""
+    particulars = [station.particulars for station in stations]
+    columns: dict[str, Sequence[object]] = {
+        **dict(zip(_ATTRIBUTES, zip(*map(attrgetter(*_ATTRIBUTES.values()), stations)))),
+        **dict(zip(_PARTICULARS, zip(*map(attrgetter(*_PARTICULARS), particulars)))),
+        "name": [station.name for station in stations],
+        "computed_by": [station.computed_by for station in stations],
+    }
+    for name, values in zip(_CORRELATIONS, zip(*(station.correlations for station in stations))):
+        columns[name] = [value or None for value in values] if any(values) else [None]
+    given = {
+        name: [None if value == "" else value for value in values]
+        for name, values in columns.items()
+        if values[0] not in (None, "") or values.count(values[0]) < len(values)
+    }
+    return {**given, GEOMETRY: [point_wkb(station.position_deg) for station in stations]}
 
 
 def is_same_place(first: Station, second: Station) -> bool:
@@ -154,9 +162,8 @@ def insert_stations(
     for start in range(0, len(stations), _BATCH):
         progress(start / len(stations))
         for kind, table in STATIONS.items():
-            writes.insert(
-                table, [_new_row(s) for s in stations[start : start + _BATCH] if s.kind is kind]
-            )
+            if batch := [each for each in stations[start : start + _BATCH] if each.kind is kind]:
+                writes.insert_columns(table, _columns(batch))
 
 
 def place_stations(writes: Writes, stored: StationIndex, stations: Iterable[Station]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -27,7 +27,7 @@ from qgis.core import (
 from ..messages import InputError, Place, tr
 from ..qgis_compat import field_of, python_value
 from . import sql
-from .schema import SETTINGS, STATIONS, TABLES, TableSchema
+from .schema import SETTINGS, TABLES, TableSchema
 from .sql import GEOMETRY, Values
 
 Record = dict[str, Any]
@@ -58,10 +58,10 @@ class GeoPackage:
         for table in TABLES:
             options = QgsVectorFileWriter.SaveVectorOptions()
             options.driverName, options.layerName = "GPKG", table.name
-            # Triggers write to the other tables, and an index would shut plain SQLite out of them.
-            options.layerOptions = [
-                f"SPATIAL_INDEX={'YES' if table in STATIONS.values() else 'NO'}"
-            ]
+            # A count kept by triggers would slow every insert.
+            options.datasourceOptions = ["ADD_GPKG_OGR_CONTENTS=NO"]
+            # An index would shut plain SQLite out, and 100,000 points are scanned in 20 ms.
+            options.layerOptions = ["SPATIAL_INDEX=NO"]
             if self.path.exists():
                 action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
                 options.actionOnExistingFile = action
@@ -130,11 +130,11 @@ class GeoPackage:
         request = QgsFeatureRequest().setSubsetOfAttributes(indices)
         if where:
             request.setFilterExpression(sql.condition(where))
-        records = []
+        records, has_point = [], table.geometry == "Point"
         for feature in layer.getFeatures(request):
             values = feature.attributes()
             record = {name: python_value(values[index]) for name, index in zip(names, indices)}
-            if table.geometry == "Point":
+            if has_point:
                 point = feature.geometry().constGet()
                 record[GEOMETRY] = None if not point or point.isEmpty() else (point.y(), point.x())
             records.append(record)
@@ -205,7 +205,15 @@ class Writes:
         return {**values, GEOMETRY: sql.geometry_blob(values[GEOMETRY], self._srs_id)}
 
     def insert(self, table: TableSchema, rows: Sequence[Values]) -> None:
-        for statement in sql.insert(table, [self._stored(table, row) for row in rows]):
+        names = dict.fromkeys(name for row in rows for name in row)
+        self.insert_columns(table, {name: [row.get(name) for row in rows] for name in names})
+
+    def insert_columns(self, table: TableSchema, columns: Mapping[str, Sequence[Any]]) -> None:
+        if GEOMETRY in columns:
+            self.drawn_on[table.name] = table
+            header = sql.geometry_blob(b"", self._srs_id)
+            columns = {**columns, GEOMETRY: [wkb and header + wkb for wkb in columns[GEOMETRY]]}
+        for statement in sql.insert(table, columns):
             self.execute(statement)
 
     def update(self, table: TableSchema, values: Values, **where: Any) -> None:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 
 def layer(name):
-    return QgsProject.instance().mapLayersByName(name)[0]
+    return next(each for each in QgsProject.instance().mapLayersByName(name) if each.isSpatial())
 
 
 def misclosure_map(app):
@@ -69,6 +69,20 @@ def guided_tie(app):
     assert len(list(layer("Control stations").getFeatures("name = 'NEW'"))) == 1
 
 
+def move_and_recompute(app):
+    """The map draws from the register while a task writes to it."""
+    marks, dock = layer("Eccentric marks"), app.menu.windows.docks["results"]
+    marks.startEditing()
+    marks.translateFeature(next(marks.getFeatures("name = 'SIM GNSS'")).id(), 1e-5, 0)
+    assert marks.commitChanges()
+    app.settle(1.5)
+    assert any(result.is_stale for result in dock.results)
+    dock.recompute_button.click()
+    app.iface.mapCanvas().refresh()
+    app.settle()
+    assert not any(result.is_stale for result in dock.results)
+
+
 def every_dialog(app):
     from astro_azimuth_plugin.jobs import all_jobs
 
@@ -86,6 +100,7 @@ def steps(app):
     app.click("example")
     misclosure_map(app)
     guided_tie(app)
+    move_and_recompute(app)
     every_dialog(app)
     QgsProject.instance().write(str(Path.cwd() / "project.qgz"))
     QgsProject.instance().clear()
