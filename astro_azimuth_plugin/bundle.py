@@ -42,7 +42,7 @@ def data_file(package: str, name: str) -> Path:
 
 
 def shipped(folder: str) -> Path:
-    """`docs` and `examples` are inside the installed plugin, and beside it in a checkout."""
+    """`docs`, `examples` and `i18n` are in the installed plugin, and beside it in a checkout."""
     return PACKAGE / folder if (PACKAGE / folder).is_dir() else PACKAGE.parent / folder
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeVar
@@ -10,6 +12,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 _translate: Callable[[str], str] = str
+_is_english = ContextVar("is_english", default=False)
 
 
 def set_translator(translate: Callable[[str], str]) -> None:
@@ -17,9 +20,23 @@ def set_translator(translate: Callable[[str], str]) -> None:
     _translate = translate
 
 
+def is_translating() -> bool:
+    return _translate is not str
+
+
+@contextmanager
+def in_english() -> Iterator[None]:
+    """For what a program will read. Other threads go on translating."""
+    token = _is_english.set(True)
+    try:
+        yield
+    finally:
+        _is_english.reset(token)
+
+
 def tr(text: str, /, **values: object) -> str:
     """Translate `text`, then fill its {placeholders}, so that users' text is never a template."""
-    translated = _translate(text)
+    translated = text if _is_english.get() else _translate(text)
     return translated.format(**values) if values else translated
 
 

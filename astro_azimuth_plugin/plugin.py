@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import functools
 import sys
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication
 
 from . import algorithms, bundle, gui, messages  # noqa: F401 - named, so that QGIS unloads them
 from .algorithms.provider import Provider
 from .geodesy.main_thread import set_dispatcher
 from .qt_thread import MainThread
+from .translations import translator
 
 
 class Plugin:
@@ -24,7 +23,7 @@ class Plugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             bundle.add_missing_libraries()
-            messages.set_translator(functools.partial(_translate, "AstroAzimuth"))
+            messages.set_translator(translator(QgsApplication.locale()))
             set_dispatcher(MainThread())
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
@@ -47,8 +46,3 @@ class Plugin:
         set_dispatcher(None)
         messages.set_translator(str)
         bundle.remove_libraries()
-
-
-def _translate(context: str, text: str) -> str:
-    # As bytes, because PyQt would take a str for ASCII.
-    return str(QCoreApplication.translate(context, text.encode()))

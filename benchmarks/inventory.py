@@ -61,7 +61,7 @@ def main(folder):
         times = [
             (
                 seconds(import_file, register, table),
-                seconds(ogr2ogr, f"{register.path}.gpkg", table),
+                seconds(ogr2ogr, f"{register.location}.gpkg", table),
             )
             for register in registers
         ]

@@ -52,7 +52,8 @@ def contents() -> Iterator[tuple[Path, str]]:
     ]
     for path in (*source.rglob("*.py"), *source.rglob("*.csv"), *icons):
         yield path, path.relative_to(source).as_posix()
-    for path in (ROOT / "LICENSE", *(ROOT / "docs").rglob("*.*"), *(ROOT / "examples").glob("*.*")):
+    shipped = (path for name in ("docs", "examples", "i18n") for path in (ROOT / name).rglob("*.*"))
+    for path in (ROOT / "LICENSE", *shipped):
         yield path, path.relative_to(ROOT).as_posix()
     for path in wheels():
         yield path, f"bundled/{path.name}"

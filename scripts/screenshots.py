@@ -22,7 +22,7 @@ def guided_tie(app):
     dialog = app.click("new")
     dialog.file.setFilePath(str(Path.cwd() / "survey.gpkg"))
     dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
-    dialog.create()
+    dialog.proceed()
     app.settle()
     guide = app.click("guide")
     guide.centre.setText("SIM TOWER")

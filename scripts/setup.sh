@@ -4,7 +4,7 @@ set -euo pipefail
 
 missing=()
 for package in qgis python3-qgis qgis-providers python3-venv python3-numpy python3-pyproj \
-    fonts-dejavu-core xvfb xauth; do
+    python3-scipy python3-psycopg2 gdal-bin poppler-utils postgresql postgresql-postgis fonts-dejavu-core xvfb xauth; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
         missing+=("$package")
 done

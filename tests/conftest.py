@@ -9,17 +9,46 @@ settings.load_profile("seeded")
 def empty_register_file(qgis_app, tmp_path_factory):
     from astro_azimuth_plugin.register.register import Register
 
-    return Register.create(tmp_path_factory.mktemp("empty") / "empty.gpkg", "EPSG:6564").path
+    return Register.create(tmp_path_factory.mktemp("empty") / "empty.gpkg", "EPSG:6564").location
+
+
+@pytest.fixture(scope="session")
+def cluster(qgis_app):
+    import cluster
+
+    if not cluster.PROGRAMS:
+        pytest.skip("`make test` installs PostgreSQL and PostGIS")
+    with cluster.Cluster() as running:
+        yield running
 
 
 @pytest.fixture
-def register(empty_register_file, tmp_path):
-    """Holds Hamilton's two stations, on NAD83(2011), with Pennsylvania South for its grid."""
-    from support import HAMILTON, add_stations, copy_of
+def empty_file(empty_register_file, tmp_path):
+    from support import copy_of
 
-    register = copy_of(empty_register_file, tmp_path)
-    add_stations(register, HAMILTON / "stations.csv")
-    return register
+    return copy_of(empty_register_file, tmp_path)
+
+
+@pytest.fixture
+def empty_shared(cluster):
+    from astro_azimuth_plugin.register.register import Register
+
+    return Register.create(cluster.new_database(), "EPSG:6564")
+
+
+@pytest.fixture(params=["file", "shared"])
+def empty(request):
+    """On NAD83(2011), with Pennsylvania South for its grid, on each back end in turn."""
+    return request.getfixturevalue(f"empty_{request.param}")
+
+
+@pytest.fixture
+def register(empty):
+    """Holds Hamilton's two stations."""
+    from support import HAMILTON, add_stations
+
+    add_stations(empty, HAMILTON / "stations.csv")
+    return empty
 
 
 @pytest.fixture

@@ -1,10 +1,13 @@
 """What many tests need."""
 
 import csv
+import re
 import shutil
 import sqlite3
 from contextlib import closing, contextmanager
 from pathlib import Path
+
+import pytest
 
 from astro_azimuth_plugin import api
 from astro_azimuth_plugin.formats.station_table import station_layout
@@ -69,10 +72,55 @@ def save(register, key, source, replaces=None, **settings):
     return run_and_save(register, job, api._table(source, job.layout, None), settings, replaces)[1]
 
 
+@contextmanager
+def other_program(register):
+    """Yields a cursor that has no help from the plugin or from QGIS, and then commits."""
+    where = register.location
+    if isinstance(where, Path):
+        with closing(sqlite3.connect(where)) as database, database:
+            yield database.cursor()
+        return
+    import psycopg2
+
+    options = f"-c search_path={where.schema},public"
+    with (
+        closing(
+            psycopg2.connect(where.connection, password=where.login[1], options=options)
+        ) as database,
+        database,
+    ):
+        yield database.cursor()
+
+
 def query(register, statement, *values):
-    """Reads the file with no help from the plugin."""
-    with closing(sqlite3.connect(register.path)) as database:
-        return database.execute(statement, values).fetchall()
+    """In SQLite's dialect, for which a shared register's table is fetched first."""
+    with other_program(register) as cursor, closing(sqlite3.connect(":memory:")) as fetched:
+        if isinstance(register.location, Path):
+            return cursor.execute(statement, values).fetchall()
+        for table in set(re.findall(r"(?:FROM|JOIN) (\w+)", statement)):
+            cursor.execute(f"SELECT * FROM {table} ORDER BY fid")
+            names = [f'"{column.name}"' for column in cursor.description]
+            fetched.execute(f"CREATE TABLE {table} ({', '.join(names)})")
+            fetched.executemany(
+                f"INSERT INTO {table} VALUES ({', '.join('?' * len(names))})", cursor
+            )
+        return fetched.execute(statement, values).fetchall()
+
+
+def contents(register, left_out=()):
+    from astro_azimuth_plugin.register.schema import TABLES
+
+    found = {}
+    with other_program(register) as cursor:
+        for table in TABLES:
+            names = [
+                f'"{name}"'
+                for name in ("fid", *table.fields, *["geom"] * bool(table.geometry))
+                if name not in left_out
+            ]
+            cursor.execute(f"SELECT {', '.join(names)} FROM {table.name} ORDER BY fid")
+            found[table.name] = cursor.fetchall()
+    return found
 
 
 def stale_titles(register):
@@ -92,3 +140,16 @@ def change(register, table, where, **values):
     with editing(register, table, where) as (layer, feature):
         for name, value in values.items():
             layer.changeAttributeValue(feature.id(), layer.fields().indexOf(name), value)
+
+
+def third_party(name):
+    if not (THIRD_PARTY / name).exists():
+        pytest.skip("other people's files are not in this repository")
+    return THIRD_PARTY / name
+
+
+def import_file(register, path, **settings):
+    from astro_azimuth_plugin.formats.inventory_files import read_intake
+    from astro_azimuth_plugin.register.importing import import_intake
+
+    return import_intake(register, read_intake(path, register.datum), register.datum, settings)

@@ -107,7 +107,8 @@ class ExportStations(_RegisterAlgorithm):
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("File"), kinds))
 
     def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
-        from ..register.exporting import back_up, export_stations
+        from ..register.copying import back_up
+        from ..register.exporting import export_stations
         from ..register.stations import stored_stations
 
         register, path = arguments.required_register(), Path(arguments.get("FileOutput", "OUTPUT"))

@@ -50,6 +50,8 @@ def parse_angle(text: str, bare: BareAngles = BareAngles.DEGREES, hemispheres: s
         turned = angle_deg if bearing[1] + bearing[3] in ("ne", "sw") else -angle_deg
         return (turned + 180 * (bearing[1] == "s")) % 360
 
+    if cleaned.endswith("-"):
+        raise InputError(tr("“{text}” ends in a minus sign. Put it in front.", text=text[:60]))
     letter = ""
     # In "39d 51m 02s" the s is seconds, not south.
     ends_in_seconds = re.search(r"m ?[\d.,]+ ?s$", cleaned)

@@ -57,9 +57,9 @@ class _Line:
 
 def read_datasheets(text: str, source: str) -> Intake:
     if re.search(r"<(pre|html)\b", text[:20_000], re.IGNORECASE):
-        text = html.unescape(_TAG.sub("", text)).replace("\xa0", " ")
+        text = html.unescape(_TAG.sub("", text))
     intake, unplaced = Intake(source), []
-    for pid, retrieved, lines in _sheets(text):
+    for pid, retrieved, lines in _sheets(text.replace("\xa0", " ")):
         try:
             is_placed = _Sheet(intake, pid, retrieved, lines).read()
         except InputError as error:

@@ -23,6 +23,7 @@ _MOST_SHOWN = 200
 
 
 def _format(text: str) -> str:
+    text = text.replace("\r", "\n").replace("\xc2\xa0", " ").replace("\xa0", " ")
     if "<OPUS_SOLUTION" in text:
         return "opus"
     if gsi.OPENING.search(text):
@@ -66,11 +67,10 @@ def read_intake(
         return table_intake(
             read_table(path, station_layout(), encoding, columns), datum, spelling or Spelling()
         )
-    data = read_bytes(path)
-    text = decoded(data, encoding, Place(path.name))[0]
+    text = decoded(read_bytes(path), encoding, Place(path.name))[0]
     kind = _format(text[:_SNIFFED_BYTES])
     if kind == "opus":
-        return read_opus(data, path.name, datum)
+        return read_opus(text, path.name, datum)
     if kind == "gsi":
         return gsi.read_gsi(text, path.name)
     if kind == "datasheets":

@@ -14,13 +14,13 @@ from ..messages import InputError, Notice, Place, Severity, tr
 from .intake import Intake
 
 
-def read_opus(data: bytes, source: str, wanted: Datum | None = None) -> Intake:
+def read_opus(xml: str, source: str, wanted: Datum | None = None) -> Intake:
     """Of the solution's two frames, the wanted one is read if it is there, and else the first."""
     from defusedxml.ElementTree import fromstring
 
     place = Place(source)
     try:
-        root = fromstring(data.lstrip())
+        root = fromstring(xml.lstrip())
     except (SyntaxError, ValueError, LookupError) as error:
         raise InputError(tr("This XML cannot be read: {error}.", error=error), place) from None
 

@@ -58,6 +58,13 @@ class Menu:
             "/mActionDuplicateLayer.svg",
             menu=care,
         )
+        self._add(
+            "copy",
+            tr("Copy or share the register…"),
+            lambda w: w.copy_register(),
+            "/mIconPostgis.svg",
+            menu=care,
+        )
         self.menu.addSeparator()
         self._add("guide", tr("Guided tie…"), lambda w: w.show_guide(), on_toolbar=True)
         groups = {"": self.menu}
@@ -125,7 +132,7 @@ class Menu:
 
     def _wake_for_register(self, layers: list[Any]) -> None:
         """A saved project's register must show its stale results before any menu is used."""
-        if self._windows is None and any("=control_stations" in layer.source() for layer in layers):
+        if self._windows is None and any("control_stations" in layer.source() for layer in layers):
             QTimer.singleShot(0, self._wake)
 
     def _wake(self) -> None:

@@ -129,6 +129,6 @@ class MisclosureDock(QgsDockWidget):
             "direction of its arrow. Both are in arcseconds, with 1σ, and share one scale of "
             "colours. A black ring marks a suspect."
         )
-        notes = [self.verdict.text(), meaning, f"{register.path.name}: {register.datum}"]
+        notes = [self.verdict.text(), meaning, f"{register.storage.place}: {register.datum}"]
         layout = misclosure_layout(project, shown, extent, notes, self.figure.figure)
         return self._workspace.iface.openLayoutDesigner(layout)

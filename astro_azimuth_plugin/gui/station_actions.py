@@ -15,7 +15,8 @@ from ..geodesy.stations import Station
 from ..maps.sheet_layout import export_sheets, sheet_layout
 from ..messages import CancelledError, InputError, tr
 from ..preferences import recall, remember
-from ..register.exporting import FORMATS, back_up, export_stations
+from ..register.copying import back_up
+from ..register.exporting import FORMATS, export_stations
 from ..register.project import sheets_layer
 from ..register.station_history import earlier_versions, restore
 from ..register.station_pages import station_page, write_sheets
@@ -154,11 +155,11 @@ class StationActions:
     def back_up(self) -> None:
         register = self._workspace.require()
         path = self._ask_for_file(
-            tr("Back up the register"), f"{register.path.stem} backup.gpkg", ("gpkg",)
+            tr("Back up the register"), f"{register.storage.title} backup.gpkg", ("gpkg",)
         )
         if path:
             self._read(
                 tr("Back up the register"),
-                lambda _: back_up(register, path),
+                lambda progress: back_up(register, path, progress),
                 lambda _: self._workspace.say(tr("Saved as {name}.", name=path.name)),
             )

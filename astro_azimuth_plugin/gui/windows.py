@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..jobs import all_jobs
 from ..messages import tr
-from ..preferences import own_folder, preferences, recall, remember
+from ..preferences import own_folder, preferences
 from ..register.example import build_example
 from ..register.register import Register
 from ..register.results import StoredResult
@@ -22,7 +21,7 @@ from .browser_dock import BrowserDock
 from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
 from .misclosure_dock import MisclosureDock
-from .new_register_dialog import NewRegisterDialog
+from .register_dialogs import CopyRegisterDialog, NewRegisterDialog, OpenRegisterDialog
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
 from .station_actions import StationActions
@@ -93,12 +92,11 @@ class Windows:
         self._show("new", lambda: NewRegisterDialog(self.workspace, self._opened))
 
     def open_register(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(
-            self.iface.mainWindow(), tr("Open register"), recall("folder"), "GeoPackage (*.gpkg)"
-        )
-        if name:
-            remember("folder", str(Path(name).parent))
-            self._opened(Register(Path(name)))
+        self._show("open", lambda: OpenRegisterDialog(self.workspace, self._opened))
+
+    def copy_register(self) -> None:
+        self.workspace.require()
+        self._show("copy", lambda: CopyRegisterDialog(self.workspace, self._opened))
 
     def show_stations(self) -> StationsDialog:
         self.workspace.require()

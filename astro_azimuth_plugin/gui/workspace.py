@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from html import escape
 from pathlib import Path
@@ -22,17 +23,24 @@ from ..geodesy.stations import Station
 from ..messages import InputError, Progress, tr
 from ..preferences import angle_style, preferences
 from ..register import project as layers
+from ..register.conflicts import conflict_text, overwritten
 from ..register.layer_sheets import crs_of
 from ..register.legend import theme_for
-from ..register.register import Register
+from ..register.register import Location, Register
 from ..register.running import Snapshot
 from ..register.schema import STATIONS
+from .edit_watch import EditWatch
 from .menu import TITLE
 from .tasks import Task, Tasks
 
 _LOOK_EVERY_MS = 1000
 _SCOPE = "astro_azimuth"
 _STATION_SCALE = 2500
+
+
+def _key(location: Location) -> str:
+    """It stays the same when a project and its register are moved together."""
+    return location.name if isinstance(location, Path) else str(location)
 
 
 class Workspace(QObject):
@@ -44,10 +52,15 @@ class Workspace(QObject):
         self.iface, self.project = iface, QgsProject.instance()
         self.register: Register | None = None
         self.tasks = Tasks()
-        self._refused: set[Path] = set()
+        self._refused: set[Location] = set()
+        self._watches: dict[str, EditWatch] = {}
+        self._told: set[int] | None = None
+        self._asking: Future[object] | None = None
+        self._is_lost = False
         self._stamp: object = None
         self._listed: object = None
         self._snapshot: tuple[object, Snapshot] | None = None
+        self._asker = ThreadPoolExecutor(1)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.look)
         self._timer.start(_LOOK_EVERY_MS)
@@ -56,37 +69,79 @@ class Workspace(QObject):
     def close(self) -> None:
         self._timer.stop()
         self.tasks.abandon_all()
-        self.register = self._snapshot = None
+        self._asker.shutdown(wait=False)
+        self._take(None)
+        self._snapshot = None
 
     def look(self) -> None:
-        """Follow the project's layers and the file itself."""
-        paths = [path for path in layers.register_paths(self.project) if path not in self._refused]
-        if (self.register.path not in paths) if self.register else paths:
-            self.register = None
+        """Follow the project's layers and the register itself."""
+        locations = [
+            each for each in layers.register_locations(self.project) if each not in self._refused
+        ]
+        if (self.register.location not in locations) if self.register else locations:
+            self._take(None)
             chosen = self.project.readEntry(_SCOPE, "register")[0]
-            for path in sorted(paths, key=lambda path: path.name != chosen)[:1]:
-                self._refused.add(path)
+            for location in sorted(locations, key=lambda each: _key(each) != chosen)[:1]:
+                self._refused.add(location)
                 with self.reporting():
-                    self.register = Register(path)
-                    self._refused.remove(path)
+                    self._take(Register(location))
             self.refresh()
-        elif self.register and self._stamp != self.register.storage.stamp():
+        elif self.register and not self._is_lost and self._has_changed(self.register):
             self.refresh()
 
+    def _take(self, register: Register | None) -> None:
+        self.register, self._is_lost = register, False
+        self._listed = self._told = self._asking = None
+        self._watches.clear()
+        if register:
+            self._refused.discard(register.location)
+
+    def _has_changed(self, register: Register) -> bool:
+        """A server is asked in the background, and its answer is taken at the next look."""
+        if isinstance(register.location, Path):
+            return self._stamp != register.storage.stamp()
+        answer = self._asking
+        if answer is None:
+            self._asking = self._asker.submit(register.storage.stamp)
+        if answer is None or not answer.done():
+            return False
+        self._asking = None
+        try:
+            return self._stamp != answer.result()
+        except InputError as error:
+            self._is_lost = True  # until the user next does something
+            self.complain(error)
+            return False
+
     def refresh(self) -> None:
-        self._snapshot = None
+        self._snapshot = self._asking = None
         if self.register:
             with suppress(InputError):  # the windows say so, when they read it
+                self._stamp = self.register.storage.stamp()
                 layers.refresh_layers(self.project, self.register, angle_style())
-            self._stamp = self.register.storage.stamp()
+                self._watch_edits(self.register)
+                self._tell_of_conflicts(self.register)
         self.changed.emit()
+
+    def _watch_edits(self, register: Register) -> None:
+        self._watches = {
+            layer.id(): self._watches.get(layer.id())
+            or EditWatch(register, name, layer, self.complain)
+            for name, layer in layers.layers_of(self.project, register)
+        }
+
+    def _tell_of_conflicts(self, register: Register) -> None:
+        """Those from before the register was opened are left to the audit."""
+        entries = overwritten(register)
+        for entry in entries:
+            if self._told is not None and entry["fid"] not in self._told:
+                self.complain(conflict_text(entry))
+        self._told = {entry["fid"] for entry in entries}
 
     def open(self, register: Register) -> None:
         is_first = not self.project.mapLayers()
-        self.register = register
-        self._refused.discard(register.path)
-        self.project.writeEntry(_SCOPE, "register", register.path.name)
-        self._listed = None
+        self._take(register)
+        self.project.writeEntry(_SCOPE, "register", _key(register.location))
         self.show_theme("azimuths")
         self.refresh()
 
@@ -104,6 +159,7 @@ class Workspace(QObject):
             stamp = self.register.storage.stamp()
             if stamp != self._listed:
                 layers.add_layers(self.project, self.register, angle_style())
+                self._watch_edits(self.register)
                 self._listed = stamp
             layers.show_only(self.project, self.register, theme_for(table))
 
@@ -120,6 +176,7 @@ class Workspace(QObject):
     def require(self) -> Register:
         if self.register is None:
             raise InputError(tr("Open or make a register first, or try Open example."))
+        self._is_lost = False
         return self.register
 
     def snapshot(self) -> Snapshot:

@@ -38,6 +38,6 @@ def add_scale_bar(view: Any, x_mm: float, y_mm: float, segment_m: float | None =
     if segment_m:
         scale.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
         scale.setUnitLabel("m")
-        scale.setNumMapUnitsPerScaleBarUnit(1)
+        scale.setMapUnitsPerScaleBarUnit(1)
         scale.setUnitsPerSegment(segment_m)
     add_item(scale, x_mm, y_mm, 60, 10)

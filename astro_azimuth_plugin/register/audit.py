@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from ..geodesy.marks import known_marks
 from ..geodesy.stations import Condition, Kind, Station, name_key
 from ..jobs.line_results import coordinates_notices
-from ..messages import tr
+from ..messages import Place, tr
+from .conflicts import conflict_text, overwritten
 from .import_plan import likely_duplicates
 from .running import Snapshot
 from .schema import OBSERVATIONS, RESULT_INPUTS, TIES
@@ -24,8 +25,15 @@ class Finding:
 
 
 def audit(snapshot: Snapshot) -> list[Finding]:
-    checks = (_results, _disagreements, _destroyed_in_use, _orphans, _duplicates)
+    checks = (_conflicts, _results, _disagreements, _destroyed_in_use, _orphans, _duplicates)
     return [finding for check in checks for finding in check(snapshot)]
+
+
+def _conflicts(snapshot: Snapshot) -> Iterator[Finding]:
+    for entry in overwritten(snapshot.register):
+        place = Place(entry["layer"], entry["feature"])
+        station = next((each for each in snapshot.survey.stations if each.place == place), None)
+        yield Finding(tr("Conflict"), entry["name"], conflict_text(entry), station)
 
 
 def _results(snapshot: Snapshot) -> Iterator[Finding]:

@@ -1,4 +1,4 @@
-"""Stations out of the register, and a copy of the whole of it."""
+"""Stations out of the register, as a table or as waypoints."""
 
 from __future__ import annotations
 
@@ -59,12 +59,3 @@ def _summary(station: Station) -> str:
     return ", ".join(
         filter(None, (own.pid, station.kind.value, own.order, own.condition, own.monument))
     )
-
-
-def back_up(register: Register, path: Path) -> None:
-    """A consistent copy of all that is saved, even while the register is open."""
-    if path.resolve() == register.path:
-        raise InputError(tr("A backup needs a name of its own."), Place(path.name))
-    with replacing(path) as draft:
-        draft.touch()  # so that a folder that cannot be written says so
-        register.storage.copy_to(draft)

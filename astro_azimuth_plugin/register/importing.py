@@ -57,6 +57,7 @@ def import_intake(
     progress: Progress = no_progress,
 ) -> Plan:
     """Importing the same file again changes nothing."""
+    stamp = register.storage.stamp()
     plan = preview(register, intake, datum, settings)
     progress(0.2)
     batch = fingerprint(intake.sights)
@@ -86,7 +87,7 @@ def import_intake(
     if lines:
         save(register, [lines], part_of(progress, 0.7, 1), write)
     elif plan.added or plan.changed or sights or visits or superseded:
-        with register.storage.transaction() as writes:
+        with register.storage.transaction(stamp) as writes:
             write(writes)
     return plan
 

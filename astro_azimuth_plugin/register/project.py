@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
+    QgsDataSourceUri,
     QgsExpressionContextUtils,
     QgsProviderRegistry,
     QgsRectangle,
@@ -18,30 +19,39 @@ from qgis.core import (
 from ..formats.angle_text import AngleStyle
 from ..maps.symbols import ANGLE_STYLE_VARIABLE
 from ..messages import tr
+from .layer_sheets import crs_of
 from .legend import STATION_TABLES, layer_titles
-from .register import Register
+from .postgis import PROVIDER, Database
+from .register import Location, Register
 from .schema import DRAWN, MISCLOSURES, SHEETS, STATIONS
 
 _MAPPED_TABLES = [*STATION_TABLES, *(table.name for table in DRAWN)]
 
 
-def _source(layer: Any) -> tuple[Path, str] | None:
-    if not isinstance(layer, QgsVectorLayer) or layer.providerType() != "ogr":
-        return None
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    return Path(parts["path"]).resolve(), parts.get("layerName") or ""
+def _source(layer: Any) -> tuple[Location, str] | None:
+    """With the name of its table."""
+    provider = layer.providerType() if isinstance(layer, QgsVectorLayer) else ""
+    if provider == PROVIDER:
+        return Database.of(layer.source()), QgsDataSourceUri(layer.source()).table()
+    if provider == "ogr":
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+        return Path(parts["path"]).resolve(), parts.get("layerName") or ""
+    return None
 
 
-def register_paths(project: Any) -> list[Path]:
+def register_locations(project: Any) -> list[Location]:
     sources = filter(None, map(_source, project.mapLayers().values()))
-    return list(dict.fromkeys(path for path, table in sources if table in STATION_TABLES))
+    return list(dict.fromkeys(location for location, table in sources if table in STATION_TABLES))
+
+
+register_paths = register_locations
 
 
 def layers_of(project: Any, register: Register) -> list[tuple[str, Any]]:
     """Each with the name of its table."""
     sources = ((_source(layer), layer) for layer in project.mapLayers().values())
     return [
-        (source[1], layer) for source, layer in sources if source and source[0] == register.path
+        (source[1], layer) for source, layer in sources if source and source[0] == register.location
     ]
 
 
@@ -57,7 +67,9 @@ def add_layers(project: Any, register: Register, style: AngleStyle | None = Angl
     ]
     root = project.layerTreeRoot()
     for name in wanted:
-        group = root.findGroup(register.path.stem) or root.insertGroup(0, register.path.stem)
+        group = root.findGroup(register.storage.title) or root.insertGroup(
+            0, register.storage.title
+        )
         is_record = name not in _MAPPED_TABLES
         if is_record:
             group = group.findGroup(tr("Records")) or group.addGroup(tr("Records"))
@@ -65,6 +77,8 @@ def add_layers(project: Any, register: Register, style: AngleStyle | None = Angl
         above = [present[other].id() for other in order[: order.index(name)] if other in present]
         layer = present[name] = register.storage.layer(name, for_project=True)
         layer.setName(titles[name])
+        if layer.isSpatial() and not layer.crs().isValid():  # a database may have no code for it
+            layer.setCrs(crs_of(register.datum.geographic_crs))
         project.addMapLayer(layer, False)
         node = group.insertLayer(sum(each in above for each in group.findLayerIds()), layer)
         node.setItemVisibilityChecked(not is_record)
@@ -81,7 +95,7 @@ def show_only(project: Any, register: Register, tables: Collection[str]) -> None
     """Of the layers that are drawn on the map. Other registers' stations are hidden."""
     for layer in project.mapLayers().values():
         source, node = _source(layer), project.layerTreeRoot().findLayer(layer)
-        if node and source and source[0] != register.path and source[1] in _MAPPED_TABLES:
+        if node and source and source[0] != register.location and source[1] in _MAPPED_TABLES:
             node.setItemVisibilityChecked(False)
     for name, layer in layers_of(project, register):
         node = project.layerTreeRoot().findLayer(layer)
@@ -105,7 +119,7 @@ def refresh_layers(project: Any, register: Register, style: AngleStyle | None = 
 def extent_of(project: Any, register: Register, crs: Any, result_ids: Iterable[str] = ()) -> Any:
     """Of these results' shapes, or else of everything, in `crs`. Null if there is nothing."""
     wanted = [{"result_id": list(result_ids)}] if result_ids else []
-    extent = QgsRectangle()
+    extent, own_crs = QgsRectangle(), crs_of(register.datum.geographic_crs)
     extent.setMinimal()
     for table in (*DRAWN, *(() if wanted else STATIONS.values())):
         layer = register.storage.layer(table.name)
@@ -114,7 +128,7 @@ def extent_of(project: Any, register: Register, crs: Any, result_ids: Iterable[s
         if layer.selectedFeatureCount() if wanted else layer.featureCount():
             box = layer.boundingBoxOfSelected() if wanted else layer.extent()
             try:
-                box = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(box)
+                box = QgsCoordinateTransform(own_crs, crs, project).transformBoundingBox(box)
             except QgsCsException:
                 continue
             extent.combineExtentWith(box)

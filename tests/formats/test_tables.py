@@ -65,7 +65,7 @@ def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path):
 
 
 def test_an_ods_file_written_by_gdal_is_read(tmp_path):
-    from osgeo import gdal
+    gdal = pytest.importorskip("osgeo.gdal", reason="GDAL comes with QGIS")
 
     gdal.VectorTranslate(str(tmp_path / "book.ods"), str(BOOK), format="ODS")
     assert zipfile.is_zipfile(tmp_path / "book.ods")

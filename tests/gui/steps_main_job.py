@@ -37,7 +37,7 @@ def make_register(app):
     dialog = app.click("new")
     dialog.file.setFilePath(str(Path.cwd() / "survey"))
     dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
-    dialog.create()
+    dialog.proceed()
     app.settle()
     dialog = app.click("stations")
     dialog.editor.open_file(DATA / "published/hamilton/stations.csv")

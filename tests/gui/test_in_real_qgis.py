@@ -18,8 +18,8 @@ pytestmark = pytest.mark.skipif(not ZIP.exists(), reason="`make test` builds the
 @pytest.mark.parametrize(
     "script", sorted(Path(__file__).parent.glob("steps_*.py")), ids=lambda path: path.stem
 )
-def test_the_zip_does_its_jobs_in_an_empty_profile_with_no_venv(script, tmp_path, capsys):
-    real_qgis.run(script, tmp_path, DATA=str(DATA))
+def test_the_zip_does_its_jobs_in_an_empty_profile_with_no_venv(script, tmp_path, capsys, cluster):
+    real_qgis.run(script, tmp_path, DATA=str(DATA), DATABASE=cluster.uri)
     assert "done" in capsys.readouterr().out
 
 

@@ -3,10 +3,12 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import pytest
-from osgeo import gdal
 from support import HAMILTON, THIRD_PARTY, run, warns
 
 from astro_azimuth_plugin.api import InputError
+
+gdal = pytest.importorskip("osgeo.gdal", reason="GDAL comes with QGIS")
+
 
 EGM96 = Path("/usr/share/proj/egm96_15.gtx")
 STATION = {"name": "A", "latitude": 45.03, "longitude": -100.02}

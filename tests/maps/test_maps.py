@@ -6,7 +6,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from simulation import GEOD
-from support import HAMILTON, gap, query, save
+from support import HAMILTON, add_stations, gap, query, save
 
 from astro_azimuth_plugin.formats.angle_text import AngleStyle
 from astro_azimuth_plugin.geodesy.ellipsoid import GRS80
@@ -49,12 +49,14 @@ def test_shapes_are_cut_at_the_date_line():
         assert all(part.boundingBox().width() < 0.1 for part in parts)
 
 
-def test_styles_labels_and_forms_travel_in_the_file(register):
+def test_styles_labels_and_forms_travel_in_the_file(empty_file):
+    register = empty_file
+    add_stations(register, HAMILTON / "stations.csv")
     save(register, "reduce", HAMILTON / "fieldbook.csv")
-    azimuths = QgsVectorLayer(f"{register.path}|layername=azimuths")
+    azimuths = QgsVectorLayer(f"{register.location}|layername=azimuths")
     assert label_of(azimuths) == "SUMMIT RM\n357°23′03.1″ ± 5.4″ geodetic"
     assert azimuths.readOnly()
-    stations = QgsVectorLayer(f"{register.path}|layername=control_stations")
+    stations = QgsVectorLayer(f"{register.location}|layername=control_stations")
     assert stations.attributeDisplayName(stations.fields().indexOf("eta")) == "η, east (″)"
     assert label_of(stations) == "SUMMIT"
 

@@ -1,6 +1,4 @@
 import json
-import sqlite3
-from contextlib import closing
 
 import pytest
 from qgis.core import QgsFeature, QgsGeometry
@@ -10,9 +8,11 @@ from support import (
     SUMMIT_GEODETIC,
     add_stations,
     change,
+    contents,
     editing,
     gap,
     lines,
+    other_program,
     query,
     rows_of,
     save,
@@ -30,6 +30,7 @@ from astro_azimuth_plugin.register.project import add_layers, layers_of
 from astro_azimuth_plugin.register.register import Register
 from astro_azimuth_plugin.register.results import delete_results, stored_report
 from astro_azimuth_plugin.register.running import recompute_stale
+from astro_azimuth_plugin.register.sql.dialects import PostGisDialect
 from astro_azimuth_plugin.register.stations import read_stations
 
 BOOK = HAMILTON / "fieldbook.csv"
@@ -40,11 +41,6 @@ def summit_azimuth(register):
     return query(register, "SELECT geodetic_azimuth FROM azimuths WHERE station LIKE 'SUMMIT%'")[0][
         0
     ]
-
-
-def contents(register):
-    with closing(sqlite3.connect(register.path)) as database:
-        return list(database.iterdump())
 
 
 def test_a_result_is_stored_with_its_observations_inputs_options_and_report(register):
@@ -78,7 +74,7 @@ def test_an_edit_in_qgis_keeps_the_old_value_and_makes_only_its_result_stale(reg
 
 def test_an_edit_by_another_program_is_caught_too(register):
     save(register, "reduce", BOOK)
-    with closing(sqlite3.connect(register.path)) as database, database:
+    with other_program(register) as database:
         database.execute("UPDATE pointings SET horizontal = '223 47 29' WHERE station = 'SUMMIT'")
     assert stale_titles(register) == [AT_SUMMIT]
     recompute_stale(register)
@@ -137,9 +133,8 @@ def test_stored_observations_give_the_same_results_again(register):
         "SELECT station, round(geodetic_azimuth, 9), round(sigma, 5) FROM azimuths ORDER BY 1"
     )
     before = query(register, statement)
-    with closing(sqlite3.connect(register.path)) as database:
+    with other_program(register) as database:
         database.execute("UPDATE results SET stale = 1")
-        database.commit()
     assert recompute_stale(register).count == 44
     assert query(register, statement) == before
     assert query(register, "SELECT count(*) FROM history WHERE layer = 'pointings'") == [(0,)]
@@ -160,9 +155,9 @@ def test_a_save_that_is_cancelled_half_way_changes_nothing(register, monkeypatch
 
 
 def test_a_locked_register_says_so_and_can_be_written_afterwards(register, monkeypatch):
-    monkeypatch.setenv("SQLITE_BUSY_TIMEOUT", "50")
-    with closing(sqlite3.connect(register.path)) as other:
-        other.execute("BEGIN IMMEDIATE")
+    monkeypatch.setattr(PostGisDialect, "patience_ms", 50)
+    with other_program(register) as other:
+        other.execute("UPDATE register SET value = value")
         with pytest.raises(InputError, match="Another program is writing"):
             save(register, "reduce", BOOK)
     assert len(save(register, "reduce", BOOK)) == 2
@@ -203,7 +198,9 @@ def test_stations_on_another_datum_are_refused(register):
         import_table(register, table, datum_of("EPSG:4267"), {})
 
 
-@pytest.mark.parametrize("name", ['O\'Hara "2"', "x'); DROP TABLE results; --", "{0} %s [% 1 %]"])
+@pytest.mark.parametrize(
+    "name", ['O\'Hara "2"', "x'); DROP TABLE results; --", "{0} %s [% 1 %]", "a\\' $$ ERROR: b"]
+)
 def test_users_text_stays_text(register, name):
     add_stations(register, [{**rows_of(HAMILTON / "stations.csv")[0], "name": name}])
     save(register, "reduce", [{**rows_of(BOOK)[0], "station": name}])
@@ -212,11 +209,11 @@ def test_users_text_stays_text(register, name):
 
 def test_a_newer_register_a_stranger_and_an_existing_file_are_refused(register, tmp_path):
     with pytest.raises(InputError, match="exists already"):
-        Register.create(register.path)
-    with closing(sqlite3.connect(register.path)) as database, database:
+        Register.create(register.location)
+    with other_program(register) as database:
         database.execute("UPDATE register SET value = '99' WHERE key = 'format_version'")
     with pytest.raises(InputError, match="Update the plugin"):
-        Register(register.path)
+        Register(register.location)
     (tmp_path / "other.gpkg").write_text("not a database")
     with pytest.raises(InputError, match="not an Astro Azimuth register"):
         Register(tmp_path / "other.gpkg")
