@@ -1,13 +1,14 @@
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint zip benchmark screenshots clean
+.PHONY: demo test lint zip benchmark screenshots translations clean
 
 demo: zip
 	$(BIN)/python scripts/demo.py
 
 test: lint zip
-	QT_QPA_PLATFORM=offscreen $(BIN)/pytest
+	QT_QPA_PLATFORM=offscreen $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	bash scripts/test_newest.sh
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,6 +28,9 @@ benchmark: zip
 
 screenshots: zip
 	$(BIN)/python scripts/screenshots.py
+
+translations: $(READY)
+	$(BIN)/python scripts/update_translations.py
 
 $(READY): pyproject.toml scripts/setup.sh
 	bash scripts/setup.sh

@@ -42,7 +42,12 @@ def command(profiles: Path, *arguments: str) -> list[str]:
 def run(script: Path, profiles: Path, timeout_s: float = 200, **variables: str) -> None:
     """The script defines `steps(qgis)`, as `in_qgis.py` describes."""
     install(profiles)
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
+    screen = [
+        "xvfb-run",
+        "--auto-servernum",
+        f"--server-num={100 + os.getpid() % 900}",
+        "--server-args=-screen 0 1366x768x24",
+    ]
     launch = command(profiles, "--code", str(ROOT / "scripts" / "in_qgis.py"))
     own = {"STEPS": str(script), "QT_QPA_PLATFORM": "xcb"}
     done = subprocess.run(

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..geodesy.datum import Datum
+from ..geodesy.stations import word_for
 from ..messages import InputError, Place, tr
 from . import datasheets, gsi
 from .bulk import without_collection
@@ -104,7 +105,7 @@ def intake_blocks(intake: Intake) -> list[Block]:
                     metres(s.height_m, 3),
                     arcsec(s.laplace_arcsec, True),
                     s.particulars.datum,
-                    s.particulars.condition,
+                    word_for(s.particulars.condition),
                 ]
                 for s in intake.stations[:_MOST_SHOWN]
             ],

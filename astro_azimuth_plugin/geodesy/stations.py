@@ -28,6 +28,23 @@ class Condition(str, Enum):
     DESTROYED = "destroyed"
 
 
+def word_for(stored: str) -> str:
+    """A kind, a condition or an order, in the user's language. They are stored in English."""
+    words: dict[str, str] = {
+        Kind.CONTROL.value: tr("control"),
+        Kind.ECCENTRIC.value: tr("eccentric"),
+        Kind.AZIMUTH_MARK.value: tr("azimuth mark"),
+        Condition.GOOD.value: tr("good"),
+        Condition.POOR.value: tr("poor"),
+        Condition.NOT_FOUND.value: tr("not found"),
+        Condition.DESTROYED.value: tr("destroyed"),
+        "first": tr("first"),
+        "second": tr("second"),
+        "third": tr("third"),
+    }
+    return words.get(stored, stored)
+
+
 @dataclass(frozen=True)
 class Particulars:
     """What an inventory says of a station, beside its position. Dates are ISO text."""

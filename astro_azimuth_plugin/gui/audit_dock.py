@@ -11,6 +11,7 @@ from ..messages import tr
 from ..register.audit import Finding, audit
 from .summary_view import SummaryView
 from .tasks import Task
+from .viewers import help_button
 from .widgets import column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
@@ -28,7 +29,9 @@ class AuditDock(QgsDockWidget):
             tool_button(tr("Go to it"), "/mActionZoomToSelected.svg", self.jump),
             tool_button(tr("Audit again"), "/mActionRefresh.svg", self.run),
         )
-        content = column((self.view, 1), self.status, row(*buttons, None))
+        content = column(
+            (self.view, 1), self.status, row(*buttons, None, help_button(self, "inventory.md"))
+        )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)
         workspace.changed.connect(

@@ -10,13 +10,14 @@ from qgis.gui import QgsDockWidget, QgsFilterLineEdit
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QMenu
 
 from ..formats.documents import Cell, Grid, number
-from ..geodesy.stations import Condition, Station
+from ..geodesy.stations import Condition, Station, word_for
 from ..messages import tr
 from ..register.catalogue import Catalogue, Query
 from .point_tool import PointTool
 from .station_actions import StationActions
 from .summary_view import SummaryView
 from .tasks import Task
+from .viewers import help_button
 from .widgets import column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
@@ -69,7 +70,7 @@ class BrowserDock(QgsDockWidget):
             grid,
             (self.view, 1),
             self.status,
-            row(self.page_button, zoom, None, more),
+            row(self.page_button, zoom, None, more, help_button(self, "inventory.md")),
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)
@@ -134,7 +135,7 @@ class BrowserDock(QgsDockWidget):
             "condition": tr("Any condition"),
         }
         entries: dict[str, list[tuple[str, Any]]] = {
-            key: [(label, ""), *((value, value) for value in catalogue.values(key))]
+            key: [(label, ""), *((word_for(value), value) for value in catalogue.values(key))]
             for key, label in anything.items()
         }
         entries["visit"] = [(tr("Any last visit"), "")]
@@ -185,8 +186,8 @@ class BrowserDock(QgsDockWidget):
                 each.name,
                 *distances[at : at + 1],
                 each.particulars.pid,
-                each.particulars.condition,
-                each.particulars.order,
+                word_for(each.particulars.condition),
+                word_for(each.particulars.order),
                 each.particulars.last_visit,
             ]
             for at, each in enumerate(stations)

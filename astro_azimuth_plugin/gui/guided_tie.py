@@ -15,7 +15,8 @@ from ..register.importing import import_table
 from .job_dialog import JobDialog
 from .station_picker import StationPicker
 from .tasks import Task
-from .widgets import banner, column, plain_label
+from .viewers import finish_dialog
+from .widgets import as_typed, banner, column, plain_label
 from .workspace import Workspace
 
 
@@ -30,7 +31,7 @@ class GuidedTie(QDialog):
         self.mark.choice.lineEdit().setPlaceholderText(tr("A new name, or a stored one"))
         self.centre = QLineEdit()
         self.centre.setPlaceholderText(tr("The station to be tied"))
-        labels = {
+        labels = self._labels = {
             "latitude": tr("Latitude"),
             "longitude": tr("Longitude"),
             "height": tr("Ellipsoidal height (m)"),
@@ -56,7 +57,7 @@ class GuidedTie(QDialog):
         self.setLayout(column(self._banner, form, self.status, None, self.buttons))
         self.mark.edited.connect(self._enable_fields)
         self._survey: Any = None
-        self.resize(560, 420)
+        finish_dialog(self, self.buttons, "ties.md", 560, 420)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -81,8 +82,8 @@ class GuidedTie(QDialog):
 
     def _failed(self, error: InputError) -> None:
         self.buttons.setEnabled(True)
-        column_key = error.place and error.place.column
-        self.status.setText(f"{column_key}: {error.cause}" if column_key else error.cause)
+        label = self._labels.get(error.place.column or "") if error.place else None
+        self.status.setText(f"{label}: {error.cause}" if label else error.cause)
 
     def proceed(self) -> None:
         if not (self.mark.name() and self.centre.text().strip()):
@@ -93,7 +94,7 @@ class GuidedTie(QDialog):
             self.status.setText(tr("Give the GNSS mark's latitude and longitude."))
         else:
             register = self._workspace.require()
-            cells = {key: field.text().strip() for key, field in self.fields.items()}
+            cells = {key: as_typed(field.text().strip()) for key, field in self.fields.items()}
             cells = {key: text for key, text in cells.items() if text}
             cells.update(name=self.mark.name(), kind=Kind.ECCENTRIC.value)
             table = Table(station_layout().title, [(1, cells)])
@@ -134,12 +135,16 @@ class GuidedTie(QDialog):
         tie.editor.load(Table(tie.job.table_title, [(1, cells)]))
         tie.pickers["eccentric"].set_name(line.station)
         tie.pickers["centre"].set_name(centre)
-        needs = (
-            tr("the distance")
+        text = (
+            tr(
+                "Step 3 of 3. The azimuth is in. Enter the distance, the zenith angle and the two "
+                "heights."
+            )
             if direct
-            else tr("the angle from {mark}, the distance", mark=line.mark)
+            else tr(
+                "Step 3 of 3. The azimuth is in. Enter the angle from {mark}, the distance, the "
+                "zenith angle and the two heights.",
+                mark=line.mark,
+            )
         )
-        text = tr(
-            "Step 3 of 3. The azimuth is in. Enter {needs}, the zenith angle and the two heights."
-        )
-        tie.guide(text.format(needs=needs), lambda *_: None)
+        tie.guide(text, lambda *_: None)

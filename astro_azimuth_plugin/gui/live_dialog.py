@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushBu
 from ..messages import InputError, Place, Progress, tr
 from .table_editor import TableEditor
 from .tasks import Task
-from .viewers import ManualViewer
+from .viewers import finish_dialog
 from .widgets import MessagePane, plain_label, row
 from .workspace import Workspace
 
@@ -34,9 +34,9 @@ class LiveDialog(QDialog):
         self._bar, self._cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self._cancel.clicked.connect(lambda: self._task and self._task.cancel())
         standard = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Close | standard.Help)
+        self.buttons = QDialogButtonBox(standard.Close)
         self.buttons.rejected.connect(self.close)
-        self.buttons.helpRequested.connect(lambda: ManualViewer(self, help_page).show())
+        finish_dialog(self, self.buttons, help_page, 1180, 690, editor.table_layout.key + help_page)
         self.save_button = self.buttons.addButton(save_label, QDialogButtonBox.ButtonRole.ApplyRole)
         self.save_button.clicked.connect(lambda: self.save())
         self.footer = row((self.status, 1), self._bar, self._cancel, self.buttons)

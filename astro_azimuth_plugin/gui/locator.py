@@ -47,11 +47,13 @@ class StationLocator(QgsLocatorFilter):
         return []
 
     def fetchResults(self, text: str, context: Any, feedback: Any) -> None:
+        from ..geodesy.stations import word_for
+
         for rank, station in enumerate(self._found(text)):
             own, result = station.particulars, QgsLocatorResult()
             result.filter, result.displayString = self, station.name
             result.description = ", ".join(
-                filter(None, (own.pid, station.kind.value, own.condition))
+                filter(None, (own.pid, word_for(station.kind.value), word_for(own.condition)))
             )
             result.icon, result.score = QIcon(icon_path("stations")), 1 - rank / _MOST_RESULTS
             self.resultFetched.emit(result)

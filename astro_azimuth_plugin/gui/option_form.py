@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QLocale, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -23,6 +23,12 @@ from ..jobs.options import Option, Settings, Takes
 from ..messages import tr
 from ..preferences import recall, remember
 from ..register.layer_sheets import crs_of, crs_text
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}".replace(".", QLocale().decimalPoint())
+    return str(value)
 
 
 class OptionForm(QTabWidget):
@@ -81,7 +87,7 @@ class OptionForm(QTabWidget):
         else:
             field = QLineEdit()
             field.setPlaceholderText(
-                option.help if option.default is None else f"{option.default:g}"
+                option.help if option.default is None else _shown(option.default)
             )
             signal = field.textChanged
         signal.connect(self.edited)
@@ -111,7 +117,7 @@ class OptionForm(QTabWidget):
             elif option.takes is Takes.RASTER:
                 field.setFilePath(value or "")
             else:
-                field.setText("" if value in (None, option.default) else str(value))
+                field.setText("" if value in (None, option.default) else _shown(value))
 
     def remember(self) -> None:
         settings = self.settings()

@@ -16,7 +16,7 @@ from ..register.postgis import PROVIDER, Database
 from ..register.register import Location, Register
 from .option_form import crs_field
 from .tasks import Task
-from .viewers import ManualViewer
+from .viewers import finish_dialog
 from .widgets import column, plain_label
 from .workspace import Workspace
 
@@ -24,7 +24,7 @@ Work = Callable[[Progress], Register]
 
 
 class _RegisterDialog(QDialog):
-    is_new = True
+    is_new, help_page = True, "register.md"
 
     def __init__(
         self, workspace: Workspace, title: str, explanation: str, opened: Callable[[Register], None]
@@ -50,19 +50,14 @@ class _RegisterDialog(QDialog):
         self.form.addRow(tr("Connection"), self.connection)
         self.form.addRow(tr("Schema"), self.schema)
         self.status, standard = plain_label(), QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel | standard.Help)
+        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         self.buttons.accepted.connect(self.proceed)
         self.buttons.rejected.connect(self.reject)
-        self.buttons.helpRequested.connect(
-            lambda: ManualViewer(
-                self, "sharing.md" if self.kind.currentIndex() else "register.md"
-            ).show()
-        )
         self.setLayout(column(self.form, plain_label(explanation), self.status, None, self.buttons))
         self.kind.currentIndexChanged.connect(self._show_kind)
         self.kind.setCurrentIndex(int(recall("kept_in") == PROVIDER))
         self._show_kind()
-        self.resize(600, 280)
+        finish_dialog(self, self.buttons, self.help_page, 620, 280)
 
     def _show_kind(self) -> None:
         is_shared = bool(self.kind.currentIndex())
@@ -154,6 +149,8 @@ class OpenRegisterDialog(_RegisterDialog):
 
 
 class CopyRegisterDialog(_RegisterDialog):
+    help_page = "sharing.md"
+
     def __init__(self, workspace: Workspace, opened: Callable[[Register], None]) -> None:
         explanation = tr(
             "The open register is copied whole, with its history, and the copy is opened. The two "

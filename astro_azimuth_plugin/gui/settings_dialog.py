@@ -24,6 +24,7 @@ from ..geodesy.earth_orientation import bundled_earth_orientation
 from ..messages import InputError, Place, tr
 from ..preferences import angle_style, iers_path, preferences, recall, remember, store_iers_table
 from .tasks import Task
+from .viewers import finish_dialog
 from .widgets import column, plain_label, row
 from .workspace import Workspace
 
@@ -71,7 +72,7 @@ class SettingsDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.close)
         self.setLayout(column(form, self.status, None, buttons))
-        self.resize(600, 250)
+        finish_dialog(self, buttons, "azimuths.md", 640, 250)
         self._show_span()
 
     def _set_style(self) -> None:

@@ -42,7 +42,6 @@ class StationsDialog(LiveDialog):
             QLabel(tr("CRS")), (self.crs, 1), QLabel(import_options()[0].label), angles, mixing
         )
         self.setLayout(column(header, (editor, 2), (self.messages, 3), self.footer))
-        self.resize(1040, 660)
 
     def _take_file(self, path: Path) -> bool:
         """A file that is no table takes the table's place, until the next is opened."""

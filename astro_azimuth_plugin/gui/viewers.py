@@ -6,6 +6,7 @@ import base64
 from pathlib import Path
 from typing import Any
 
+from qgis.gui import QgsGui
 from qgis.PyQt.QtCore import QByteArray, QMarginsF, QSizeF, Qt, QUrl
 from qgis.PyQt.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 from qgis.PyQt.QtSvg import QSvgRenderer
@@ -17,7 +18,7 @@ from ..formats.output import replacing, write_text
 from ..formats.rendering import to_html
 from ..messages import InputError, tr
 from ..preferences import angle_style, recall, remember
-from .widgets import column, plain_label, row
+from .widgets import column, plain_label, row, tool_button
 
 _OVERSAMPLING = 3
 _WIDEST_IMAGE_PX = 860
@@ -61,6 +62,7 @@ class ReportViewer(QDialog):
         self.setWindowTitle(report.title)
         self.html = to_html(report, angle_style())
         browser = QTextBrowser()
+        browser.setStyleSheet("QTextBrowser { background: white; }")  # as paper, in any theme
         browser.setDocument(_Pages(browser))
         browser.setHtml(self.html)
         self.status = plain_label()
@@ -111,3 +113,26 @@ class ManualViewer(QDialog):
         contents.clicked.connect(lambda: self.browser.setSource(home))
         self.setLayout(column(self.browser, buttons))
         self.resize(940, 680)
+
+
+def show_manual(parent: Any, page: str) -> None:
+    viewer = ManualViewer(parent, page)
+    viewer.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    viewer.show()
+
+
+def help_button(dock: Any, page: str) -> Any:
+    button = tool_button(tr("Help"), "/mActionHelpContents.svg", lambda: show_manual(dock, page))
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+    return button
+
+
+def finish_dialog(
+    dialog: Any, buttons: Any, page: str, width: int, height: int, key: str = ""
+) -> None:
+    """Gives it a Help button, and the size that its user last gave it."""
+    buttons.addButton(QDialogButtonBox.StandardButton.Help)
+    buttons.helpRequested.connect(lambda: show_manual(dialog, page))
+    dialog.resize(width, height)
+    dialog.setObjectName(f"AstroAzimuth{key or type(dialog).__name__}")
+    QgsGui.enableAutoGeometryRestore(dialog)

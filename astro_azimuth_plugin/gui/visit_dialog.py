@@ -18,11 +18,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..formats.intake import Visit
-from ..geodesy.stations import Condition, Station
+from ..geodesy.stations import Condition, Station, word_for
 from ..messages import InputError, Place, tr
 from ..preferences import recall, remember
 from ..register.station_history import keys_of, log_visit
 from .tasks import Task
+from .viewers import finish_dialog
 from .widgets import column, plain_label
 from .workspace import Workspace
 
@@ -55,7 +56,8 @@ class VisitDialog(QDialog):
         self.date.setCalendarPopup(True)
         self.date.setMaximumDate(QDate.currentDate())
         self.condition = QComboBox()
-        self.condition.addItems([condition.value for condition in Condition])
+        for condition in Condition:
+            self.condition.addItem(word_for(condition.value), condition.value)
         self.agency, self.note, self.photograph = (
             QLineEdit(recall("agency")),
             QPlainTextEdit(),
@@ -73,14 +75,14 @@ class VisitDialog(QDialog):
         self.buttons.accepted.connect(self.save)
         self.buttons.rejected.connect(self.reject)
         self.setLayout(column(form, self.status, self.buttons))
-        self.resize(520, 340)
+        finish_dialog(self, self.buttons, "inventory.md", 520, 340)
 
     def save(self) -> None:
         day, picture = self.date.date().toString(Qt.DateFormat.ISODate), self.photograph.filePath()
         visit = Visit(
             keys_of(self._station)[0],
             day,
-            self.condition.currentText(),
+            self.condition.currentData(),
             self.agency.text().strip(),
             self.note.toPlainText().strip(),
         )

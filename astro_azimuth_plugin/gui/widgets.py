@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QByteArray, QRectF, QSize, Qt
+from qgis.PyQt.QtCore import QByteArray, QLocale, QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import (
@@ -50,6 +51,12 @@ def panel(layout: Any) -> Any:
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
+
+
+def as_typed(text: str) -> str:
+    """Where the locale has decimal commas, a typed 25,500 is not taken for thousands."""
+    is_doubtful = QLocale().decimalPoint() == "," and re.fullmatch(r"[-+]?\d{1,3},\d{3}", text)
+    return f"{text}0" if is_doubtful else text
 
 
 def plain_label(text: str = "") -> Any:

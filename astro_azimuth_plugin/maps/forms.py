@@ -12,7 +12,7 @@ from qgis.core import (
     QgsFieldConstraints,
 )
 
-from ..geodesy.stations import Condition
+from ..geodesy.stations import Condition, word_for
 from ..messages import tr
 from ..qgis_compat import field_of
 from .symbols import angle_expression
@@ -80,7 +80,7 @@ def _hide_bookkeeping(layer: Any) -> None:
 def _widget(name: str) -> Any:
     if name == "condition":
         return QgsEditorWidgetSetup(
-            "ValueMap", {"map": [{each.value: each.value} for each in Condition]}
+            "ValueMap", {"map": [{word_for(each.value): each.value} for each in Condition]}
         )
     return QgsEditorWidgetSetup("TextEdit", {"IsMultiline": name == "description"})
 

@@ -29,7 +29,7 @@ from ..formats.rendering import svg_base64
 from ..geodesy.azimuths import Azimuth
 from ..geodesy.deflection import known_deflections
 from ..geodesy.projections import grid_points, utm_of
-from ..geodesy.stations import Station, name_key
+from ..geodesy.stations import Station, name_key, word_for
 from ..jobs.orienting import describe
 from ..jobs.outcome import Survey
 from ..jobs.report_parts import position_facts
@@ -104,8 +104,8 @@ def _facts(station: Station, register: Register) -> list[list[Cell]]:
     stated = (
         (tr("Identifier"), own.pid),
         (tr("Region"), own.region),
-        (tr("Order"), own.order),
-        (tr("Condition"), own.condition),
+        (tr("Order"), word_for(own.order)),
+        (tr("Condition"), word_for(own.condition)),
         (tr("Last visit"), own.last_visit),
         (tr("Monument"), own.monument),
         (tr("Datum"), register.datum.name),
@@ -263,7 +263,10 @@ def station_page(register: Register, survey: Survey, station: Station) -> Docume
 
 
 def _visit_title(visit: Record) -> str:
-    return ", ".join(filter(None, (visit["date"], visit["condition"], visit["agency"]))) or "—"
+    return (
+        ", ".join(filter(None, (visit["date"], word_for(visit["condition"]), visit["agency"])))
+        or "—"
+    )
 
 
 def _printed(rows: Sequence[Sequence[Cell]], style: AngleStyle, separator: str = "   ") -> str:
