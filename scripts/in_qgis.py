@@ -30,17 +30,14 @@ class Driver:
         return self.menu.windows.dialogs.get(action)
 
     def settle(self, quiet_s=0.6):
-        """Until no task has run, and the map has not drawn, for this long."""
-        since = time.monotonic()
-        while time.monotonic() - since < quiet_s:
+        """Until QGIS has been idle for this long, which a busy machine cannot cut short."""
+        idle_turns, turn_s = 0, 0.005
+        while idle_turns < quiet_s / turn_s:
             QApplication.processEvents()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-            time.sleep(0.005)
-            if (
-                QgsApplication.taskManager().countActiveTasks()
-                or self.iface.mapCanvas().isDrawing()
-            ):
-                since = time.monotonic()
+            time.sleep(turn_s)
+            tasks = QgsApplication.taskManager().countActiveTasks()
+            idle_turns = 0 if tasks or self.iface.mapCanvas().isDrawing() else idle_turns + 1
 
     def photograph(self, widget, path):
         self.settle()
