@@ -49,4 +49,5 @@ def write_catalogue(code: str, translated: dict[str, str]) -> None:
 
 if __name__ == "__main__":
     for code in LANGUAGES:
-        write_catalogue(code, read_catalogue(ROOT / "i18n" / f"{code}.po"))
+        path = ROOT / "i18n" / f"{code}.po"
+        write_catalogue(code, read_catalogue(path) if path.exists() else {})
