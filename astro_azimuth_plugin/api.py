@@ -18,10 +18,13 @@ from .formats.workbooks import cell_text
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
 from .jobs.files import run_tables, survey_of, with_files
-from .jobs.outcome import Outcome
+from .jobs.options import Option, Settings
+from .jobs.outcome import Outcome, Survey
+from .jobs.planning import all_planners
+from .jobs.planning import plan as planning
 from .messages import InputError, tr
 
-__all__ = ["InputError", "Results", "read", "run"]
+__all__ = ["InputError", "Plan", "Results", "plan", "read", "run"]
 
 Source = Union[str, "PathLike[str]", Iterable[Mapping[str, Any]]]
 
@@ -41,6 +44,31 @@ class Results:
 
     def to_html(self, angles: str = "dms") -> str:
         return to_html(self._outcome.report(), AngleStyle(angles))
+
+
+class Plan:
+    """`angles` is "dms", "gon" or "degrees"."""
+
+    def __init__(self, made: planning.Plan) -> None:
+        self._plan = made
+
+    def to_json(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return self._plan.to_json()
+
+    def to_text(self, angles: str = "dms") -> str:
+        return to_text(self._plan.digest(), AngleStyle(angles))
+
+    def to_html(self, angles: str = "dms") -> str:
+        return to_html(self._plan.report(), AngleStyle(angles))
+
+    def field_sheet(self, angles: str = "dms") -> str:
+        """As HTML, to print."""
+        return to_html(self._plan.field_sheet(), AngleStyle(angles))
+
+    def field_book(self) -> list[dict[str, str]]:
+        """Blank rows, which `run` takes once they have their times and circle readings."""
+        return self._plan.blank_book()
 
 
 def run(
@@ -63,16 +91,30 @@ def run(
         raise InputError(
             tr("There is no job “{job}”. Give one of: {jobs}.", job=job, jobs=", ".join(jobs))
         )
-    unknown = sorted(options.keys() - {option.key for option in jobs[job].options})
-    if unknown:
-        raise InputError(tr("“{job}” has no option “{option}”.", job=job, option=unknown[0]))
-    known = [] if stations is None else [_table(stations, station_layout(), encoding)]
-    survey = survey_of(known, datum_of(crs), options)
-    survey = with_files(survey, Path(iers) if iers else None, [Path(each) for each in azimuths])
+    _check_options(job, jobs[job].options, options)
+    survey = _survey(stations, crs, iers, azimuths, encoding, options)
     if table is None and jobs[job].needs_table:
         raise InputError(tr("{table}: give a file or rows.", table=jobs[job].table_title))
     tables = [] if table is None else [_table(table, jobs[job].layout, encoding)]
     return Results(run_tables(jobs[job], tables, survey, options))
+
+
+def plan(
+    kind: str,
+    stations: Source | None = None,
+    *,
+    crs: str | None = None,
+    iers: str | PathLike[str] | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Plan:
+    """Makes a plan as `astro-azimuth plan` does. `kind` is "when", "finder", "sun" or "stars"."""
+    planners = all_planners()
+    if kind not in planners:
+        cause = tr("There is no plan “{kind}”. Give one of: {kinds}.")
+        raise InputError(cause.format(kind=kind, kinds=", ".join(planners)))
+    _check_options(kind, planners[kind].options, options)
+    return Plan(planners[kind].run(_survey(stations, crs, iers, (), encoding, options), options))
 
 
 def read(
@@ -80,6 +122,25 @@ def read(
 ) -> dict[str, Any]:
     """What `astro-azimuth read --json` prints."""
     return read_intake(Path(path), datum_of(crs), encoding=encoding).to_json()
+
+
+def _check_options(job: str, offered: Sequence[Option], given: Settings) -> None:
+    unknown = sorted(given.keys() - {option.key for option in offered})
+    if unknown:
+        raise InputError(tr("“{job}” has no option “{option}”.", job=job, option=unknown[0]))
+
+
+def _survey(
+    stations: Source | None,
+    crs: str | None,
+    iers: str | PathLike[str] | None,
+    azimuths: Sequence[str | PathLike[str]],
+    encoding: str | None,
+    options: Settings,
+) -> Survey:
+    known = [] if stations is None else [_table(stations, station_layout(), encoding)]
+    survey = survey_of(known, datum_of(crs), options)
+    return with_files(survey, Path(iers) if iers else None, [Path(each) for each in azimuths])
 
 
 def _table(source: Source, layout: Layout, encoding: str | None) -> Table:

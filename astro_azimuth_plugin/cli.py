@@ -22,9 +22,10 @@ from .formats.rendering import to_html, to_text
 from .formats.rows import Spelling
 from .geodesy.datum import datum_of
 from .jobs import all_jobs
-from .jobs.files import read_inputs, read_profiles, run_tables, with_files
+from .jobs.files import read_inputs, read_profiles, read_survey, run_tables, with_files
 from .jobs.job import Job
-from .jobs.options import Takes, bare_angles_option
+from .jobs.options import Option, Takes, bare_angles_option
+from .jobs.planning import all_planners
 from .messages import InputError, Place, tr
 
 _BAD_INPUT = 2
@@ -32,8 +33,12 @@ _INTERRUPTED = 130
 
 
 def _add_reading(parser: argparse.ArgumentParser, files: str, count: str) -> None:
+    parser.add_argument("files", nargs=count, type=Path, metavar="FILE", help=files)
+    _add_common(parser)
+
+
+def _add_common(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs=count, type=Path, metavar="FILE", help=files)
     add("--crs", help=tr("The stations' CRS. The default is geographic, on GRS80"))
     add("--report", type=Path, metavar="FILE.html", help=tr("Write a report of every step"))
     add("--json", action="store_true", help=tr("Print one JSON object"))
@@ -51,26 +56,49 @@ def _add_reading(parser: argparse.ArgumentParser, files: str, count: str) -> Non
 
 def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     _add_reading(parser, f"{job.table_title} (CSV, XLSX, ODS)", "+" if job.needs_table else "*")
+    _add_survey(parser, job.options)
+    if job.uses_azimuths:
+        text = tr("The output of an earlier command's --json, as stored azimuths")
+        parser.add_argument(
+            "--azimuths", type=Path, action="append", default=[], metavar="FILE.json", help=text
+        )
+    if any(option.profile for option in job.options):
+        text = tr("An instrument's or observer's options, as a JSON object by their names")
+        parser.add_argument(
+            "--profile", type=Path, action="append", default=[], metavar="FILE.json", help=text
+        )
+
+
+def _add_survey(parser: argparse.ArgumentParser, options: Sequence[Option]) -> None:
     add = parser.add_argument
     add("--stations", type=Path, action="append", default=[], metavar="FILE")
     add("--iers", type=Path, metavar="FILE", help=tr("A newer finals2000A or C04 table"))
-    if job.uses_azimuths:
-        text = tr("The output of an earlier command's --json, as stored azimuths")
-        add("--azimuths", type=Path, action="append", default=[], metavar="FILE.json", help=text)
-    if any(option.profile for option in job.options):
-        text = tr("An instrument's or observer's options, as a JSON object by their names")
-        add("--profile", type=Path, action="append", default=[], metavar="FILE.json", help=text)
-    for option in job.options:
+    for option in options:
         flag = "--" + option.key.replace("_", "-")
-        text = ". ".join(filter(None, (option.label, option.help))).replace("%", "%%")
+        usual = option.default and tr("The default is {value}", value=option.default)
+        text = ". ".join(filter(None, (option.label, option.help, usual))).replace("%", "%%")
         if option.takes is Takes.FLAG:
             add(flag, action="store_true", help=text)
         elif option.takes is Takes.CHOICE:
             add(flag, choices=list(option.choices), help=text)
         else:
             add(flag, metavar=option.takes.name, help=text)
-    if all(option.key != "grid" for option in job.options):
+    if all(option.key != "grid" for option in options):
         add("--grid", help=argparse.SUPPRESS)
+
+
+def _add_plans(parser: argparse.ArgumentParser) -> None:
+    commands = parser.add_subparsers(dest="plan", required=True, metavar="PLAN")
+    for key, planner in all_planners().items():
+        command = commands.add_parser(
+            key, help=planner.title, description=planner.description, allow_abbrev=False
+        )
+        _add_common(command)
+        add = command.add_argument
+        add("--sheet", type=Path, metavar="FILE.html", help=tr("Write a field sheet to print"))
+        text = tr("Write a blank field book, as CSV or XLSX. It replaces no file")
+        add("--field-book", type=Path, metavar="FILE", help=text)
+        _add_survey(command, planner.options)
 
 
 def _parser(jobs: dict[str, Job]) -> argparse.ArgumentParser:
@@ -84,6 +112,7 @@ def _parser(jobs: dict[str, Job]) -> argparse.ArgumentParser:
             key, help=job.title, description=job.description, allow_abbrev=False
         )
         _add_job(command, job)
+    _add_plans(commands.add_parser("plan", help=tr("Plan an observation"), allow_abbrev=False))
     reading = commands.add_parser(
         "read", help=tr("Show what a file of stations or observations holds"), allow_abbrev=False
     )
@@ -110,10 +139,11 @@ def _with_negative_values(arguments: Sequence[str]) -> list[str]:
 def _columns(args: argparse.Namespace) -> dict[str, str]:
     if not all("=" in pair for pair in args.column):
         raise InputError(tr("--column takes HEADER=NAME."))
-    if args.report and args.report.resolve() in map(
-        Path.resolve, args.files + getattr(args, "stations", [])
-    ):
-        raise InputError(tr("The report would overwrite this input."), Place(str(args.report)))
+    given = vars(args)
+    inputs = [path.resolve() for key in ("files", "stations") for path in given.get(key, ())]
+    for page in (args.report, given.get("sheet")):
+        if page and page.resolve() in inputs:
+            raise InputError(tr("The report would overwrite this input."), Place(str(page)))
     return dict(pair.rsplit("=", 1) for pair in args.column)
 
 
@@ -151,6 +181,16 @@ def _run(job: Job, args: argparse.Namespace) -> str:
     return to_text(outcome.digest(), style)
 
 
+def _plan(args: argparse.Namespace) -> str:
+    given, style = vars(args), AngleStyle(args.show)
+    survey = read_survey(args.stations, datum_of(args.crs), given, args.encoding, _columns(args))
+    plan = all_planners()[args.plan].run(with_files(survey, args.iers, ()), given)
+    plan.save(style, args.report, args.sheet, args.field_book)
+    if args.json:
+        return json.dumps(plan.to_json(), indent=2, allow_nan=False)
+    return to_text(plan.digest(), style)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -159,7 +199,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = sys.argv[1:] if arguments is None else arguments
     args = _parser(jobs).parse_args(_with_negative_values(given))
     try:
-        print(_read(args) if args.job == "read" else _run(jobs[args.job], args), flush=True)
+        others = {"read": _read, "plan": _plan}
+        print(
+            _run(jobs[args.job], args) if args.job in jobs else others[args.job](args), flush=True
+        )
     except InputError as error:
         print(f"astro-azimuth: {error}", file=sys.stderr)
         return _BAD_INPUT

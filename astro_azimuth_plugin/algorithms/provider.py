@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..bundle import icon_path
 from ..jobs import all_jobs
 from .job_algorithm import JobAlgorithm
+from .planning_algorithms import planning_algorithms
 from .register_algorithms import (
     Audit,
     CreateRegister,
@@ -38,5 +39,6 @@ class Provider(QgsProcessingProvider):
             RecomputeStale(),
             Audit(),
             ExportStations(),
+            *planning_algorithms(),
         ):
             self.addAlgorithm(algorithm)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 from ..geodesy.bodies import MOON, PLANETS, SUN, find_body
 from ..geodesy.field_book import Columns, FieldBook, Limb, Reading
 from ..geodesy.stations import name_key
 from ..geodesy.timescales import Instant
-from ..messages import tr
+from ..messages import InputError, Notice, Place, list_rows, tr
 from .angle_text import angle_cell
 from .columns import station_column, use_column
 from .layouts import Column, Layout
@@ -30,6 +31,7 @@ _LIMBS = {
     **{"center": Limb.CENTRE, "c": Limb.CENTRE, "r": Limb.RIGHT},
     **{"lead": Limb.LEADING, "trail": Limb.TRAILING},
 }
+_PLANNED = {"planned", "station", "set", "face", "mark", "body", "limb", "date", "zone", "use"}
 _USUAL_BODIES = (*(body.name for body in (SUN, MOON, *PLANETS)), "Polaris", "Sigma Octantis")
 
 
@@ -67,6 +69,7 @@ def field_book_layout() -> Layout:
                "dut ut1utc"),
         Column("clock_correction", tr("Seconds to add to the time"),
                "clockcorr watchcorrection timecorrection"),
+        Column("planned", tr("When a plan meant it to be observed. Such a row may stay blank")),
         use_column(),
     )  # fmt: skip
     required = ("station", "mark", "body", "time|lap", "horizontal")
@@ -76,13 +79,29 @@ def field_book_layout() -> Layout:
 def field_book_from(
     table: Table, spelling: Spelling | None = None, stopwatch: Stopwatch | None = None
 ) -> FieldBook:
-    rows = Rows(table, spelling)
+    rows = Rows(_observed(table), spelling)
     readings = tuple(_reading(row, stopwatch) for row in rows)
     _check_blanks(rows, readings)
     return FieldBook(
         table.source,
         Columns.of(readings),
         rows.notices() + ((stopwatch.notice,) if stopwatch else ()),
+    )
+
+
+def _observed(table: Table) -> Table:
+    """Less the rows of a plan's blank field book in which nothing was booked."""
+    blank = {row for row, cells in table.rows if "planned" in cells and cells.keys() <= _PLANNED}
+    if not blank:
+        return table
+    if len(blank) == len(table.rows):
+        cause = tr("This field book is still blank. Fill in its dates, times and circle readings.")
+        raise InputError(cause, Place(table.source))
+    text = tr("Planned, but left blank: {rows}.", rows=list_rows(list(blank)))
+    return replace(
+        table,
+        rows=[(row, cells) for row, cells in table.rows if row not in blank],
+        notices=[*table.notices, Notice("left-blank", text)],
     )
 
 

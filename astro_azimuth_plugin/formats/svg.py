@@ -42,6 +42,18 @@ class Canvas:
     def polygon(self, points: Sequence[Point], fill: str, outline: str = "none") -> None:
         self._parts.append(f'<polygon points="{_pairs(points)}" fill="{fill}" stroke="{outline}"/>')
 
+    def box(self, corner: Point, opposite: Point, fill: str, outline: str = "none") -> None:
+        (left, top), (right, bottom) = corner, opposite
+        self.polygon([corner, (right, top), opposite, (left, bottom)], fill, outline)
+
+    def boxes(self, corners: Sequence[tuple[Point, Point]], fill: str) -> None:
+        """As one shape, so that no seam shows where they touch."""
+        path = "".join(
+            f"M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"
+            for (left, top), (right, bottom) in corners
+        )
+        self._parts.append(f'<path d="{path}" fill="{fill}"/>')
+
     def circle(self, centre: Point, radius: float, fill: str, outline: str = "none") -> None:
         self._parts.append(
             f'<circle cx="{centre[0]:.1f}" cy="{centre[1]:.1f}" r="{radius:.1f}" fill="{fill}" '

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from enum import Enum
 from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -109,21 +109,27 @@ def check_zone(text: str) -> None:
         raise InputError(cause)
 
 
-def _zone_minutes(zone: str, local: datetime) -> int:
+@lru_cache(maxsize=64)
+def zone_of(zone: str) -> tzinfo:
+    """Any zone but GPS time, in the spelling of `plain`."""
     if zone in _ZONE_HOURS:
-        return round(_ZONE_HOURS[zone] * 60)
+        return timezone(timedelta(hours=_ZONE_HOURS[zone]))
     offset = _OFFSET.fullmatch(zone)
     if offset:
         minutes = int(offset[2]) * 60 + int(offset[3] or 0)
         if minutes > 14 * 60:
             raise InputError(tr("No time zone is {zone} from UTC.", zone=zone))
-        return -minutes if offset[1] == "-" else minutes
+        return timezone(timedelta(minutes=-minutes if offset[1] == "-" else minutes))
     check_zone(zone)
-    place = ZoneInfo(_zone_names()[zone])
-    offsets = {local.replace(tzinfo=place, fold=fold).utcoffset() for fold in (0, 1)}
+    return ZoneInfo(_zone_names()[zone])
+
+
+def _zone_minutes(zone: str, local: datetime) -> int:
+    place = zone_of(zone)
+    offsets = {place.utcoffset(local), place.utcoffset(local.replace(fold=1))}
     if len(offsets) > 1:
         cause = tr("The clocks were being changed then in {zone}. Give the offset from UTC.")
-        raise InputError(cause.format(zone=place.key))
+        raise InputError(cause.format(zone=place))
     return round((offsets.pop() or timedelta()).total_seconds() / 60)
 
 

@@ -18,7 +18,7 @@ from .budget import pointing_sigmas_arcsec, propagated_covariances
 from .datum import Datum
 from .deflection import Deflection, best_deflection
 from .diagnosis import HORIZON_DEG
-from .ellipsoid import local_axes
+from .ellipsoid import Values, local_axes
 from .field_book import Columns, FieldBook
 from .groups import group_mean, group_sum, renumber
 from .hour_angle import ReductionOptions, observe
@@ -29,10 +29,12 @@ from .sightings import Sightings, sight
 from .stations import Station, StationIndex
 from .timescales import DAY_S
 
+SUN_FROM_LATITUDE_DEG = 10.0, 60.0
+"""The range of |φ − δ| in which Husti finds the Sun's result reasonable."""
+
 _MOST_ITERATIONS = 20
 _CONVERGED_ARCSEC = 1e-6
 _WEAK_DILUTION, _SINGULAR_DILUTION = 8.0, 100.0
-_SUN_FROM_LATITUDE_DEG = 10.0, 60.0
 _SAME_ALTITUDE_DEG = 5.0
 _SUSPECT_SIGMAS = 3.3
 _GROSS_FACTOR = 5.0
@@ -41,15 +43,15 @@ _RARE_ARCSEC = 60.0
 
 
 def design_matrix(
-    azimuth_deg: np.ndarray, altitude_deg: np.ndarray, latitude_deg: float
+    azimuth_deg: np.ndarray, altitude_deg: np.ndarray, latitude_deg: Values
 ) -> np.ndarray:
     """For ΔΦ, ΔΛ cos φ and ΔA, against the mark's azimuth as each pointing gives it.
 
     It is Husti's equation 3 of 1966, with longitude counted east.
     """
     azimuth, slope = np.radians(azimuth_deg), np.tan(np.radians(altitude_deg))
-    by_longitude = np.cos(azimuth) * slope - math.tan(math.radians(latitude_deg))
-    return np.column_stack([-np.sin(azimuth) * slope, by_longitude, np.ones(len(azimuth))])
+    by_longitude = np.cos(azimuth) * slope - np.tan(np.radians(latitude_deg))
+    return np.stack([-np.sin(azimuth) * slope, by_longitude, np.ones_like(azimuth)], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -254,7 +256,7 @@ def _notices(programme: Programme, factor: float, freedom: int) -> Iterator[Noti
             1
         ].mean()
         gap_deg = abs(programme.station.latitude_deg - declination_deg)
-        if not _SUN_FROM_LATITUDE_DEG[0] < gap_deg < _SUN_FROM_LATITUDE_DEG[1]:
+        if not SUN_FROM_LATITUDE_DEG[0] < gap_deg < SUN_FROM_LATITUDE_DEG[1]:
             text = tr(
                 "The geometry is weak: for the Sun, |φ − δ| should lie between 10° and 60°, and is "
                 "{gap:.0f}°."

@@ -38,6 +38,8 @@ class Body:
     star: Astrometry | None = None
     sigma_arcsec: float = 0.0
     """How far the light that one points at may stand from the computed place."""
+    designation: str = ""
+    """A star's, as on a chart: α Lyr."""
 
 
 SUN = Body("Sun", 10, radius_km=696_000.0)
@@ -73,20 +75,33 @@ def _table(name: str) -> list[list[str]]:
 
 
 @lru_cache(maxsize=1)
-def _stars_by_key() -> dict[str, list[Body]]:
+def _names_by_star() -> dict[Body, list[str]]:
     genitives = {row[0]: row[1] for row in _table("constellations.csv")}
-    by_key: dict[str, list[Body]] = {}
+    by_star = {}
     for number, *values, constellation, bayer, flamsteed, proper in _table("stars.csv"):
         hip, names = int(number), proper.split("|") if proper else []
         body = Body(
             _USUAL_NAMES.get(hip, names[0] if names else f"HIP {hip}"),
             star=Astrometry(hip, *map(float, values)),
             sigma_arcsec=_WIDE_BINARY_SIGMA_ARCSEC.get(hip, 0.0),
+            designation=f"{bayer or flamsteed} {constellation}" if bayer or flamsteed else "",
         )
         if constellation:
             for letter in filter(None, {bayer, bayer.rstrip("0123456789"), flamsteed}):
                 names += [f"{letter} {constellation}", f"{letter} {genitives[constellation]}"]
-        for key in {f"hip{hip}", *map(_key, names)}:
+        by_star[body] = [f"HIP {hip}", *names]
+    return by_star
+
+
+def all_stars() -> list[Body]:
+    return list(_names_by_star())
+
+
+@lru_cache(maxsize=1)
+def _stars_by_key() -> dict[str, list[Body]]:
+    by_key: dict[str, list[Body]] = {}
+    for body, names in _names_by_star().items():
+        for key in set(map(_key, names)):
             by_key.setdefault(key, []).append(body)
     return by_key
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .angles import ARCSEC_PER_RAD
 from .deflection import Deflection, laplace_partials
 from .earth_rotation import ROTATION_RAD_PER_S
-from .ellipsoid import GRS80
+from .ellipsoid import GRS80, Values
 from .groups import group_sum, renumber
 from .instruments import Instrument
 from .pairing import Angles
@@ -41,6 +41,17 @@ class Budget:
         excess = max((scatter_arcsec or 0.0) ** 2 - self.random**2, 0.0)
         return float((variance + excess) ** 0.5)
 
+    def repeated(self, times: float) -> Budget:
+        """For the mean of this many such observations. Only the random part averages out."""
+        timing_variance = self.random**2 - self.tilt**2 - self.pointing**2
+        return replace(
+            self,
+            time=max(self.time**2 - timing_variance * (1 - 1 / times), 0.0) ** 0.5,
+            tilt=self.tilt / times**0.5,
+            pointing=self.pointing / times**0.5,
+            random=self.random / times**0.5,
+        )
+
 
 @dataclass(frozen=True)
 class _Geometry:
@@ -66,15 +77,25 @@ def _geometry(angles: Angles, sightings: Sightings, instrument: Instrument) -> _
 def pointing_sigmas_arcsec(
     angles: Angles, sightings: Sightings, instrument: Instrument
 ) -> np.ndarray:
-    """The σ of each angle by itself (Husti 1966, equations 8 to 10)."""
+    """The σ of each angle by itself."""
     geometry = _geometry(angles, sightings, instrument)
-    variance = (
-        (instrument.pointing_arcsec * geometry.secant) ** 2
-        + instrument.mark_arcsec**2
-        + (geometry.sigma_tilt_arcsec * geometry.tangent) ** 2
-        + (instrument.timing_s * geometry.rate_arcsec_per_s) ** 2
+    return np.sqrt(
+        angle_variances(
+            instrument, geometry.tangent, geometry.rate_arcsec_per_s, geometry.sigma_tilt_arcsec
+        )
     )
-    return np.asarray(np.sqrt(variance))
+
+
+def angle_variances(
+    instrument: Instrument, tangent: Values, rate_arcsec_per_s: Values, sigma_tilt_arcsec: Values
+) -> np.ndarray:
+    """In square arcseconds, of one angle (Husti 1966, equations 8 to 10). `tangent` is tan h."""
+    return np.asarray(
+        instrument.pointing_arcsec**2 * (1 + tangent**2)
+        + instrument.mark_arcsec**2
+        + (sigma_tilt_arcsec * tangent) ** 2
+        + (instrument.timing_s * rate_arcsec_per_s) ** 2
+    )
 
 
 def error_budgets(

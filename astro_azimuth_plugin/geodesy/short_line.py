@@ -15,14 +15,16 @@ from .angles import ARCSEC_PER_RAD, difference_arcsec, wrap_180
 from .bodies import SUN
 from .groups import group_mean
 from .hour_angle import AzimuthLine, Reduction
+from .instruments import Instrument
 from .norths import North
 from .ties import TieVector
 
 LONGEST_M = 50.0
-_LEAST_HOURS_FROM_NOON = 2.0
+LEAST_HOURS_FROM_NOON = 2.0
+SETS_APART_HOURS = 1.0
+SETS_AGREE_ARCSEC = 5.0
+
 _TIME_S = 0.2
-_SETS_APART_HOURS = 1.0
-_SETS_AGREE_ARCSEC = 5.0
 _MOST_SETS_COMPARED = 200
 
 
@@ -88,6 +90,20 @@ def rule_names() -> dict[str, str]:
     }
 
 
+def _is_fit(least_count_arcsec: float, compensator_axes: int) -> bool:
+    return least_count_arcsec <= 1 and compensator_axes > 0
+
+
+def rules_beyond(instrument: Instrument, is_tilt_recorded: bool) -> list[str]:
+    """The rules that this equipment breaks, whenever it is used."""
+    holds = {
+        "instrument": _is_fit(instrument.least_count_arcsec, instrument.compensator_axes),
+        "tilt": is_tilt_recorded or instrument.compensator_axes == 2,
+        "time": max(instrument.timing_s, instrument.clock_s) <= _TIME_S,
+    }
+    return [rule for rule, is_met in holds.items() if not is_met]
+
+
 def _check(rule: str, holds: bool, found: str) -> Check:
     return Check(rule, Verdict.MET if holds else Verdict.BROKEN, found)
 
@@ -106,7 +122,7 @@ def check_tie(vector: TieVector) -> list[Check]:
 
 def _observing_checks(record: Mapping[str, Any]) -> Iterator[Check]:
     if record["instrument"]:
-        is_fit = record["least_count"] <= 1 and record["compensator_axes"] > 0
+        is_fit = _is_fit(record["least_count"], record["compensator_axes"])
         yield _check("instrument", is_fit, record["instrument"])
     if record["tilt_recorded"]:
         yield _check("tilt", True, tr("in every set"))
@@ -117,7 +133,7 @@ def _observing_checks(record: Mapping[str, Any]) -> Iterator[Check]:
         yield _check("noon", True, tr("the Sun was not used"))
     else:
         yield _check(
-            "noon", hours >= _LEAST_HOURS_FROM_NOON, tr("{hours:.1f} h from noon", hours=hours)
+            "noon", hours >= LEAST_HOURS_FROM_NOON, tr("{hours:.1f} h from noon", hours=hours)
         )
     if record["time_sigma"] is not None:
         yield _check("time", record["time_sigma"] <= _TIME_S, f"{record['time_sigma']:.2f} s")
@@ -125,12 +141,12 @@ def _observing_checks(record: Mapping[str, Any]) -> Iterator[Check]:
     gaps_arcsec = [
         abs(difference_arcsec(first_deg, second_deg))
         for (first_hour, first_deg), (second_hour, second_deg) in combinations(record["sets"], 2)
-        if abs(first_hour - second_hour) >= _SETS_APART_HOURS
+        if abs(first_hour - second_hour) >= SETS_APART_HOURS
     ]
     if gaps_arcsec:
         widest = max(gaps_arcsec)
         yield _check(
-            "sets", widest <= _SETS_AGREE_ARCSEC, tr("they differ by {gap:.1f}″", gap=widest)
+            "sets", widest <= SETS_AGREE_ARCSEC, tr("they differ by {gap:.1f}″", gap=widest)
         )
     else:
         yield _check("sets", False, tr("no two sets are an hour apart"))

@@ -175,16 +175,19 @@ def _light_time_offset(
 def _star_motions_km(bodies: Sequence[Body]) -> np.ndarray:
     """Each star's barycentric position at the catalogue's epoch, and its motion in a year."""
     motions = np.zeros((2, 3, len(bodies)))
+    stars = {index: body.star for index, body in enumerate(bodies) if body.star}
+    if not stars:
+        return motions
+
+    def column(name: str) -> np.ndarray:
+        return np.array([getattr(star, name) for star in stars.values()])
+
     mas_per_rad = 1000 * ARCSEC_PER_RAD
-    for index, star in enumerate(body.star for body in bodies):
-        if star:
-            north, east, outward = local_axes(star.declination_deg, star.right_ascension_deg)
-            turn = (
-                east * star.proper_motion_ra_mas + north * star.proper_motion_dec_mas
-            ) / mas_per_rad
-            # A measured parallax can be negative. Such a star is simply very far away.
-            distance_km = _AU_KM * mas_per_rad / max(star.parallax_mas, 1e-3)
-            motions[:, :, index] = outward * distance_km, turn * distance_km
+    north, east, outward = local_axes(column("declination_deg"), column("right_ascension_deg"))
+    turn_mas = east * column("proper_motion_ra_mas") + north * column("proper_motion_dec_mas")
+    # A measured parallax can be negative. Such a star is simply very far away.
+    distance_km = _AU_KM * mas_per_rad / np.maximum(column("parallax_mas"), 1e-3)
+    motions[:, :, list(stars)] = outward * distance_km, turn_mas / mas_per_rad * distance_km
     return motions
 
 

@@ -59,6 +59,7 @@ class Menu:
             menu=care,
         )
         self.menu.addSeparator()
+        self._add("plan", tr("Plan an observation"), lambda w: w.show_planning(), on_toolbar=True)
         self._add("guide", tr("Guided tie…"), lambda w: w.show_guide(), on_toolbar=True)
         groups = {"": self.menu}
         for job in all_jobs().values():

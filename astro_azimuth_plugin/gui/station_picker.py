@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDialog, QLabel, QWidget
 
 from ..geodesy.ellipsoid import GRS80
 from ..geodesy.neighbours import surface_points_m
@@ -20,10 +22,11 @@ _REACH_PX = 20
 class StationPicker(QWidget):
     edited = pyqtSignal()
 
-    def __init__(self, workspace: Workspace, label: str) -> None:
+    def __init__(self, workspace: Workspace, label: str, placeholder: str = "") -> None:
         super().__init__()
+        self._stepped_aside: Any = None
         self._survey: Survey | None = None
-        self._tool = PointTool(workspace, self._clicked, lambda: self.window().setVisible(True))
+        self._tool = PointTool(workspace, self._clicked, self._come_back)
         self.choice = QComboBox()
         self.choice.setModel(QStringListModel(self))
         self.choice.setEditable(True)
@@ -32,7 +35,7 @@ class StationPicker(QWidget):
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.choice.setMinimumContentsLength(16)
-        self.choice.lineEdit().setPlaceholderText(tr("As in the table"))
+        self.choice.lineEdit().setPlaceholderText(placeholder or tr("As in the table"))
         self.choice.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self.choice.completer().setFilterMode(Qt.MatchFlag.MatchContains)
         self.choice.editTextChanged.connect(self.edited)
@@ -59,9 +62,16 @@ class StationPicker(QWidget):
             self.choice.blockSignals(False)
 
     def start_picking(self) -> None:
-        """The dialog steps aside, because on a small screen it covers the map."""
+        """A dialog steps aside, because on a small screen it covers the map. A dock stays."""
         self._tool.start(tr("Click a station on the map, or right-click to go back."))
-        self.window().setVisible(False)
+        if isinstance(self.window(), QDialog):
+            self._stepped_aside = self.window()
+            self._stepped_aside.setVisible(False)
+
+    def _come_back(self) -> None:
+        if self._stepped_aside:
+            self._stepped_aside.setVisible(True)
+            self._stepped_aside = None
 
     def stop_picking(self) -> None:
         self._tool.stop()

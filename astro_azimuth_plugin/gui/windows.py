@@ -23,6 +23,7 @@ from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
 from .misclosure_dock import MisclosureDock
 from .new_register_dialog import NewRegisterDialog
+from .planning_dock import PlanningDock
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
 from .station_actions import StationActions
@@ -128,6 +129,9 @@ class Windows:
     def show_browser(self) -> None:
         self._dock("browser", lambda: BrowserDock(self.workspace, self.station_actions))
 
+    def show_planning(self) -> None:
+        self._dock("planning", lambda: PlanningDock(self.workspace))
+
     def show_audit(self) -> None:
         self.workspace.require()
         self._dock("audit", lambda: AuditDock(self.workspace, self._show_result)).run()
@@ -170,7 +174,7 @@ class Windows:
             dialog.reject()
         self.workspace.close()
         for dock in self.docks.values():
-            if isinstance(dock, (BrowserDock, MisclosureDock)):
+            if isinstance(dock, (BrowserDock, MisclosureDock, PlanningDock)):
                 dock.release()
             self.iface.removeDockWidget(dock)
         for widget in (*self.dialogs.values(), *self.docks.values(), self._owner):

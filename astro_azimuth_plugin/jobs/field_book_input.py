@@ -48,7 +48,7 @@ def _stopwatch(settings: Settings) -> Stopwatch | None:
     return Stopwatch(started, (checked, parse_lap_s(lap)))
 
 
-def _instrument(settings: Settings) -> Instrument:
+def instrument_of(settings: Settings) -> Instrument:
     own = {field: settings[key] for field, (key, _) in instrument_sigmas().items()}
     changes = {field: sigma for field, sigma in own.items() if sigma is not None}
     return replace(instrument_presets()[settings["instrument"] or DEFAULT_PRESET], **changes)
@@ -83,7 +83,7 @@ def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
     if pole.count(None) == 1:
         raise InputError(tr("Polar motion needs both its x and its y."))
     return ReductionOptions(
-        instrument=_instrument(settings),
+        instrument=instrument_of(settings),
         is_instrument_stated=bool(settings["instrument"]),
         grid_crs=settings["grid"],
         dut1_s=settings["dut1"],
@@ -94,9 +94,8 @@ def reduction_options(survey: Survey, settings: Settings) -> ReductionOptions:
     )
 
 
-def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Cell]]:
-    instrument, earth = options.instrument, options.sky.earth
-    accuracy = tr(
+def instrument_accuracy(instrument: Instrument) -> str:
+    return tr(
         "σ: body {body}, mark {mark}, tilt {tilt}, levelling {levelling}, each time {timing}, "
         "clock {clock}",
         body=arcsec(instrument.pointing_arcsec),
@@ -106,6 +105,10 @@ def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Ce
         timing=number(instrument.timing_s, 2, " s"),
         clock=number(instrument.clock_s, 2, " s"),
     )
+
+
+def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Cell]]:
+    instrument, earth = options.instrument, options.sky.earth
     span = tr(
         "measured to {measured}, predicted to {last}",
         measured=earth.last_measured_day,
@@ -117,7 +120,7 @@ def field_book_basis(book: FieldBook, options: ReductionOptions) -> list[list[Ce
         [
             tr("Instrument") if options.is_instrument_stated else tr("Instrument assumed"),
             instrument.name,
-            accuracy,
+            instrument_accuracy(instrument),
         ],
         [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A"],
         [tr("Earth orientation"), earth.source, span],

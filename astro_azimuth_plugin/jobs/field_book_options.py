@@ -28,9 +28,35 @@ def instrument_sigmas() -> dict[str, tuple[str, str]]:
     }
 
 
-def field_book_options() -> tuple[Option, ...]:
+def instrument_option() -> Option:
     presets = {key: instrument.name for key, instrument in instrument_presets().items()}
-    from_preset, from_tables = tr("From the instrument"), tr("From the IERS tables")
+    return Option(
+        "instrument",
+        tr("Instrument"),
+        Takes.CHOICE,
+        tr("Unstated, σ is that of a 1″ theodolite"),
+        None,
+        presets,
+        is_lasting=True,
+        profile="instrument",
+    )
+
+
+def accuracy_options() -> Iterator[Option]:
+    for key, label in instrument_sigmas().values():
+        yield Option(
+            key,
+            label,
+            Takes.NUMBER,
+            tr("From the instrument"),
+            group=tr("Accuracy"),
+            is_lasting=True,
+            profile="instrument",
+        )
+
+
+def field_book_options() -> tuple[Option, ...]:
+    from_tables = tr("From the IERS tables")
     watch = (
         ("stopwatch_start", tr("Stopwatch started at"), tr("The times are then its laps")),
         ("stopwatch_check", tr("Checked at"), tr("A later time signal")),
@@ -42,16 +68,7 @@ def field_book_options() -> tuple[Option, ...]:
         ("pole_y", tr("Polar motion y (″)")),
     )
     return (
-        Option(
-            "instrument",
-            tr("Instrument"),
-            Takes.CHOICE,
-            tr("Unstated, σ is that of a 1″ theodolite"),
-            None,
-            presets,
-            is_lasting=True,
-            profile="instrument",
-        ),
+        instrument_option(),
         grid_option(),
         bare_angles_option(),
         zone_option(),
@@ -64,18 +81,7 @@ def field_book_options() -> tuple[Option, ...]:
             Option(key, label, Takes.NUMBER, from_tables, limits=(-1, 1), group=tr("Time"))
             for key, label in earth
         ),
-        *(
-            Option(
-                key,
-                label,
-                Takes.NUMBER,
-                from_preset,
-                group=tr("Accuracy"),
-                is_lasting=True,
-                profile="instrument",
-            )
-            for key, label in instrument_sigmas().values()
-        ),
+        *accuracy_options(),
         *_first_order_options(),
     )
 

@@ -1,0 +1,105 @@
+"""Each plan as a Processing algorithm."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputString, QgsProcessingParameterFileDestination
+from qgis.PyQt.QtGui import QIcon
+
+from ..bundle import icon_path
+from ..jobs.planning import all_planners
+from ..jobs.planning.catalogue import Planner
+from ..messages import InputError, Progress, Severity, tr
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from ..jobs.outcome import Survey
+    from .arguments import Arguments
+
+_FILES = "REPORT", "SHEET", "FIELD_BOOK"
+
+
+class PlanAlgorithm(Algorithm):
+    def __init__(self, planner: Planner) -> None:
+        super().__init__()
+        self.planner = planner
+
+    def createInstance(self) -> PlanAlgorithm:
+        return PlanAlgorithm(self.planner)
+
+    def name(self) -> str:
+        return f"plan_{self.planner.key}"
+
+    def displayName(self) -> str:
+        return self.planner.title
+
+    def group(self) -> str:
+        return tr("Planning")
+
+    def groupId(self) -> str:
+        return "planning"
+
+    def icon(self) -> Any:
+        return QIcon(icon_path("plan"))
+
+    def shortHelpString(self) -> str:
+        where = tr(
+            "Name a station of a register, a file or a layer, or give a latitude and a longitude. "
+            "The time zone is always needed."
+        )
+        return f"{escape(self.planner.description)}\n{escape(where)}"
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_options(self.planner.options)
+        self.add_register(tr("Register"), optional=True)
+        self.add_stations()
+        pages = tr("HTML files (*.html)")
+        files = (
+            (tr("Report"), pages),
+            (tr("Field sheet"), pages),
+            (tr("Blank field book"), "XLSX (*.xlsx);;CSV (*.csv)"),
+        )
+        for name, (label, kinds) in zip(_FILES, files):
+            self.addParameter(
+                QgsProcessingParameterFileDestination(
+                    name, label, kinds, optional=True, createByDefault=name == "REPORT"
+                )
+            )
+        self.addOutput(QgsProcessingOutputString("JSON", tr("The plan as JSON")))
+
+    def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
+        from ..formats.rendering import severity_name
+
+        settings = arguments.settings(self.planner.options)
+        survey = _survey(arguments, settings)
+        plan = self.planner.run(survey, settings, progress)
+        (feedback.pushInfo if plan.programme else feedback.pushWarning)(plan.verdict)
+        for notice in plan.notices:
+            say = feedback.pushInfo if notice.severity is Severity.NOTE else feedback.pushWarning
+            say(f"{severity_name(notice.severity)}: {notice.text}")
+        names = {name: arguments.get("FileOutput", name) for name in _FILES if arguments.has(name)}
+        plan.save(survey.style, *(Path(names[each]) if each in names else None for each in _FILES))
+        return {**names, "JSON": json.dumps(plan.to_json())}
+
+
+def _survey(arguments: Arguments, settings: dict[str, Any]) -> Survey:
+    from ..jobs.files import survey_of
+    from ..preferences import preferences
+    from ..register.running import Snapshot
+
+    register, (stations, datum), own = arguments.register(), arguments.stations(), preferences()
+    if register and stations:
+        raise InputError(tr("Give a register or stations, and not both."))
+    if register:
+        return Snapshot(register, own).survey
+    survey = survey_of([stations] if stations else [], datum, settings)
+    return replace(survey, earth=own.earth, style=own.style)
+
+
+def planning_algorithms() -> list[PlanAlgorithm]:
+    return [PlanAlgorithm(planner) for planner in all_planners().values()]

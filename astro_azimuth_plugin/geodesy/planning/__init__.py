@@ -1,0 +1,1 @@
+"""What to observe, when, and how good it will be. Times are UTC, in seconds from MJD 0."""

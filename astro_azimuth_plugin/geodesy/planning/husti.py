@@ -1,0 +1,118 @@
+"""Husti's own model of the expected accuracy (1966), in which every error averages out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..black import design_matrix
+from ..budget import angle_variances
+from ..ellipsoid import Values
+from .rehearsal import Procedure
+
+LOWEST_DEG, HIGHEST_DEG = 15.0, 60.0
+"""Of the Sun. Lateral refraction sets the first, and levelling the second."""
+
+_TURN_ARCSEC_PER_S = 15.0
+_SAMPLES = 25
+_RIDGE = 1e-12  # gives a singular programme a vast σ, where it would stop all the others
+
+
+def weights(
+    procedure: Procedure, azimuth_deg: np.ndarray, altitude_deg: np.ndarray, latitude_deg: Values
+) -> np.ndarray:
+    """Of each direction, in 1/″² (equation 11)."""
+    latitude, tangent = np.radians(latitude_deg), np.tan(np.radians(altitude_deg))
+    rate = np.sin(latitude) - np.cos(latitude) * np.cos(np.radians(azimuth_deg)) * tangent
+    return procedure.pointings / angle_variances(
+        procedure.instrument, tangent, _TURN_ARCSEC_PER_S * rate, procedure.sigma_tilt_arcsec
+    )
+
+
+def expected_sigmas_arcsec(
+    procedure: Procedure, azimuth_deg: np.ndarray, altitude_deg: np.ndarray, latitude_deg: Values
+) -> np.ndarray:
+    """Of Φ, Λ cos φ, A and the Laplace quantity (equations 16 and 18), along the last axis.
+
+    That axis holds one programme's directions in the arguments. Any others count programmes.
+    """
+    latitude_deg = np.asarray(latitude_deg)[..., None]
+    design = design_matrix(azimuth_deg, altitude_deg, latitude_deg)
+    weight = weights(procedure, azimuth_deg, altitude_deg, latitude_deg)
+    normal = (design * weight[..., None]).swapaxes(-1, -2) @ design
+    cofactors = np.linalg.inv(normal + _RIDGE * np.eye(3))
+    slope = np.tan(np.radians(latitude_deg[..., 0]))
+    latitude, longitude, azimuth = (cofactors[..., at, at] for at in range(3))
+    laplace = azimuth + slope**2 * longitude - 2 * slope * cofactors[..., 1, 2]
+    return np.sqrt(np.abs(np.stack([latitude, longitude, azimuth, laplace], axis=-1)))
+
+
+def case_of(gap_deg: Values) -> np.ndarray:
+    """By |φ − δ|: 1 for one arc through noon, 2 for two that avoid it, and 3 for a Sun too low."""
+    return np.where(gap_deg >= 90 - LOWEST_DEG, 3, np.where(gap_deg < 90 - HIGHEST_DEG, 2, 1))
+
+
+def directions_in(case: int, wanted: int) -> int:
+    """Case 1 takes an odd number, and case 2 an even one."""
+    return wanted + (wanted + case) % 2
+
+
+def even_steps(along: np.ndarray, azimuth_deg: np.ndarray, fractions: np.ndarray) -> np.ndarray:
+    """The values of `along` at these fractions of the azimuth's travel, down the last axis.
+
+    In the tropics the Sun turns back in azimuth, so it is the travel that is divided.
+    """
+    steps = np.abs(np.diff(np.unwrap(np.radians(azimuth_deg)))) + 1e-9
+    done = np.cumsum(steps, axis=-1)
+    wanted = done[..., -1:, None] * fractions[:, None]
+    shares = np.clip((wanted - (done - steps)[..., None, :]) / steps[..., None, :], 0, 1)
+    return np.asarray(along[..., :1] + np.sum(shares * np.diff(along)[..., None, :], axis=-1))
+
+
+def _horizon_deg(
+    latitude: np.ndarray, declination: np.ndarray, hour_angle: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Equations 5 and 6, from radians."""
+    meridian = np.cos(declination) * np.cos(hour_angle)
+    north = np.cos(latitude) * np.sin(declination) - np.sin(latitude) * meridian
+    up = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * meridian
+    east = -np.cos(declination) * np.sin(hour_angle)
+    return np.degrees(np.arctan2(east, north)), np.degrees(np.arctan2(up, np.hypot(north, east)))
+
+
+def _ideal_directions_deg(
+    latitude: np.ndarray, declination: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For a Sun that keeps its declination, so that the morning mirrors the afternoon."""
+
+    def hour_angle_at(altitude_deg: float) -> np.ndarray:
+        sine = np.sin(np.radians(altitude_deg)) - np.sin(latitude) * np.sin(declination)
+        return np.arccos(np.clip(sine / (np.cos(latitude) * np.cos(declination)), -1, 1))
+
+    first, last = hour_angle_at(HIGHEST_DEG), hour_angle_at(LOWEST_DEG)
+    # A Sun that stays above 15° goes right round, and the last direction must not be the first.
+    last = np.where(last == np.pi, np.pi * (1 - 1 / count), last)
+    afternoon = first + (last - first) * np.linspace(0, 1, _SAMPLES)
+    chosen = even_steps(
+        afternoon,
+        _horizon_deg(latitude, declination, afternoon)[0],
+        np.linspace(0, 1, (count + 1) // 2),
+    )
+    return _horizon_deg(latitude, declination, np.hstack([-chosen[:, count % 2 :], chosen]))
+
+
+def diagrams_arcsec(
+    procedure: Procedure, latitude_deg: np.ndarray, declination_deg: np.ndarray, directions: int
+) -> np.ndarray:
+    """The four σ by declination, then latitude. They are NaN in case 3."""
+    latitudes, declinations = np.meshgrid(latitude_deg, declination_deg)
+    cases = case_of(np.abs(latitudes - declinations))
+    sigmas = np.full((*cases.shape, 4), np.nan)
+    for case in (1, 2):
+        own = cases == case
+        sun = _ideal_directions_deg(
+            np.radians(latitudes[own, None]),
+            np.radians(declinations[own, None]),
+            directions_in(case, directions),
+        )
+        sigmas[own] = expected_sigmas_arcsec(procedure, *sun, latitudes[own])
+    return sigmas

@@ -1,0 +1,124 @@
+"""The sky over a station, at times that are only planned."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..angles import wrap_180
+from ..bodies import SUN, Body
+from ..datum import Datum
+from ..deflection import Deflection
+from ..ellipsoid import local_axes
+from ..epochs import epochs_of
+from ..sightings import SkyOptions, geocentric_m
+from ..sky import LAST_DAY, apparent_places, in_horizon
+from ..stations import Station
+from ..timescales import DAY_S, mjd_of
+
+MINUTE_S = 60.0
+HOUR_S = 3600.0
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Track:
+    """Where a body's centre stands at each time, without refraction. Azimuths are astronomic."""
+
+    time_s: np.ndarray
+    bodies: Sequence[Body]
+    """One for each time."""
+    direction: np.ndarray
+    azimuth_deg: np.ndarray
+    altitude_deg: np.ndarray
+    azimuth_rate_arcsec_per_s: np.ndarray
+    hour_angle_deg: np.ndarray
+    """Local, and positive in the west."""
+    declination_deg: np.ndarray
+
+    @property
+    def horizontal_speed_arcsec_per_s(self) -> np.ndarray:
+        """Across the vertical wire: 15″ cos δ cos q for a star (Husti 1971, equation 26)."""
+        return np.abs(self.azimuth_rate_arcsec_per_s) * np.cos(np.radians(self.altitude_deg))
+
+    def separation_deg(self, other: Track) -> np.ndarray:
+        cosine = np.sum(self.direction * other.direction, axis=0)
+        return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+
+
+@dataclass(frozen=True)
+class Site:
+    station: Station
+    datum: Datum
+    deflection: Deflection
+    sky: SkyOptions
+
+    @property
+    def latitude_deg(self) -> float:
+        """Astronomic, as far as the deflection is known."""
+        return self.deflection.plumb_line_deg(self.station)[0]
+
+    def track(self, bodies: Body | Sequence[Body], time_s: np.ndarray) -> Track:
+        """Of one body, or of one for each time."""
+        each = [bodies] * len(time_s) if isinstance(bodies, Body) else bodies
+        distinct, codes = coded(each)
+        mjd, seconds = days_and_seconds(time_s)
+        epochs = epochs_of(
+            mjd,
+            seconds,
+            np.zeros(len(mjd), dtype=bool),
+            self.sky.earth,
+            dut1_s=np.nan if self.sky.dut1_s is None else self.sky.dut1_s,
+            pole_arcsec=self.sky.pole_arcsec,
+        )
+        observer_m = geocentric_m(self.datum.ellipsoid, [self.station])
+        places = apparent_places(distinct, codes, epochs, observer_m)
+        plumb_line_deg = self.deflection.plumb_line_deg(self.station)
+        seen = in_horizon(places, local_axes(*plumb_line_deg))
+        greenwich_deg, declination_deg = places.hour_angle_and_declination_deg(slice(None))
+        return Track(
+            time_s=time_s,
+            bodies=each,
+            direction=places.direction,
+            azimuth_deg=seen.azimuth_deg,
+            altitude_deg=seen.altitude_deg,
+            azimuth_rate_arcsec_per_s=seen.azimuth_rate_arcsec_per_s,
+            hour_angle_deg=wrap_180(greenwich_deg + plumb_line_deg[1]),
+            declination_deg=declination_deg,
+        )
+
+    def noon_near(self, time_s: float) -> float:
+        """The Sun's upper transit, to the minute."""
+        hour_angle_deg = self.track(SUN, np.array([time_s])).hour_angle_deg[0]
+        return float(round((time_s - hour_angle_deg / 360 * DAY_S) / MINUTE_S) * MINUTE_S)
+
+    def sun_for_a_year(self, time_s: float) -> Track:
+        """At this hour on each later day, as far as the ephemeris reaches."""
+        times_s = time_s + DAY_S * np.arange(1, 367)
+        return self.track(SUN, times_s[times_s < mjd_of(LAST_DAY) * DAY_S])
+
+
+def coded(bodies: Sequence[Body]) -> tuple[tuple[Body, ...], np.ndarray]:
+    """The distinct bodies, and an index into them for each that was given."""
+    codes: dict[Body, int] = {}
+    index = np.array([codes.setdefault(body, len(codes)) for body in bodies])
+    return tuple(codes), index
+
+
+def days_and_seconds(time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    mjd, seconds = np.divmod(time_s, DAY_S)
+    return mjd.astype(int), seconds
+
+
+def times_through(span: Span, step_s: float = MINUTE_S) -> np.ndarray:
+    """With the end itself, if a step falls on it."""
+    return np.asarray(span[0] + step_s * np.arange((span[1] - span[0]) // step_s + 1))
+
+
+def runs(holds: np.ndarray) -> list[slice]:
+    """Each unbroken stretch in which it is true."""
+    edges = np.flatnonzero(np.diff(holds.astype(int), prepend=0, append=0)).tolist()
+    return [slice(*ends) for ends in zip(edges[0::2], edges[1::2])]

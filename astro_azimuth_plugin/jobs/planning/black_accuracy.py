@@ -1,0 +1,70 @@
+"""The σ that a Sun or star programme should give, as a table and as JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...formats.documents import Block, Grid, Heading, arcsec
+from ...geodesy.planning.husti import expected_sigmas_arcsec
+from ...geodesy.planning.rehearsal import black_expectation
+from ...geodesy.planning.site import Track
+from ...messages import Notice, tr
+from .outing import Outing
+
+NO_ACCURACY = {"sigma": None, "sigma_husti": None}
+
+_KEYS = "latitude", "longitude", "azimuth", "laplace"
+
+
+def quantity_names() -> tuple[str, ...]:
+    return "Φ", "Λ cos φ", "A", tr("Laplace quantity")
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """In the order of `quantity_names`."""
+
+    reduced_arcsec: list[float]
+    husti_arcsec: list[float]
+    notices: list[Notice]
+
+    @classmethod
+    def of(cls, outing: Outing, chosen: Track) -> Accuracy:
+        """Raises `InputError` where the reduction would refuse the programme."""
+        site, procedure = outing.site, outing.procedure
+        expected = black_expectation(site, procedure, chosen.bodies, chosen.time_s)
+        husti = expected_sigmas_arcsec(
+            procedure, chosen.azimuth_deg, chosen.altitude_deg, site.latitude_deg
+        )
+        return cls(expected.sigmas_arcsec.tolist(), husti.tolist(), expected.notices)
+
+    @property
+    def sentence(self) -> str:
+        return tr(
+            "Expect Φ to {latitude}, Λ cos φ to {longitude}, the astronomic azimuth to {azimuth} "
+            "and the geodetic azimuth to {laplace} (1σ).",
+            **dict(zip(_KEYS, map(arcsec, self.reduced_arcsec))),
+        )
+
+    def blocks(self) -> list[Block]:
+        rows = [
+            [tr("The reduction's budget"), *map(arcsec, self.reduced_arcsec)],
+            [tr("Husti's equation 11"), *map(arcsec, self.husti_arcsec)],
+        ]
+        return [Heading(tr("Expected σ"), 3), Grid(["", *quantity_names()], rows)]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "sigma": dict(zip(_KEYS, self.reduced_arcsec)),
+            "sigma_husti": dict(zip(_KEYS, self.husti_arcsec)),
+        }
+
+
+def accuracy_method() -> str:
+    return tr(
+        "The expected σ is what Black's reduction reports for a faultless field book of this "
+        "programme. The Laplace quantity, A − η tan φ, is the geodetic azimuth of a level sight. "
+        "Husti's equation 11 gives less, because it takes a new tilt for each pointing, and a "
+        "perfect clock. Lateral refraction is in neither."
+    )

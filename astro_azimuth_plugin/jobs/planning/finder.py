@@ -1,0 +1,107 @@
+"""A finder list: where to set the telescope on one body, every few minutes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...formats.documents import Block, Facts, Heading, arcsec, number
+from ...geodesy.bodies import MOON, SUN, Body, find_body
+from ...geodesy.planning.pointing import greatest_sensitivity
+from ...geodesy.planning.site import MINUTE_S, Track, times_through
+from ...geodesy.planning.windows import dusk_deg, pole_star
+from ...messages import Notice, Progress, Severity, tr
+from .outing import Outing, read
+from .plan import Plan
+from .pointing_list import settings_along, settings_grid
+
+_NEAR_SUN_DEG = 15.0
+_FAINTEST_BY_DAY = 2.5
+_UNSTEADY_AIR_DEG = 10.0
+
+
+def make(outing: Outing, progress: Progress) -> Plan:
+    site, clock = outing.site, outing.clock
+    body = read(outing.settings, "body", find_body) or pole_star(site.latitude_deg)
+    span = outing.hours(clock.midnight_s(), clock.midnight_s(1))
+    sets, step_s = outing.count("sets"), outing.settings["step"] * MINUTE_S
+    path = site.track(body, times_through(span))
+    progress(0.5)
+    stepped = site.track(body, np.round(times_through(span, step_s)))
+    if not (stepped.altitude_deg > 0).any():
+        verdict = tr(
+            "{body} is below the horizon at all these times: its altitude is {highest} at the "
+            "most. Try other hours, or another body.",
+            body=body.name,
+            highest=number(stepped.altitude_deg.max(), 1, "°"),
+        )
+        return Plan(outing, verdict, [], [path], {"rows": [], "sensitivity": None}, _method())
+
+    listed = site.track(body, stepped.time_s[stepped.altitude_deg > 0])
+    rows, most = settings_along(outing, listed), greatest_sensitivity(site, listed)
+    sensitivity = {
+        "time_1s": most.per_second,
+        "latitude_10arcsec": 10 * most.per_arcsec_of_latitude,
+        "longitude_10arcsec": 10 * most.per_arcsec_of_longitude,
+    }
+    labels = tr("1 s of time"), tr("10″ of latitude"), tr("10″ of longitude")
+    findings: list[Block] = [
+        settings_grid(outing, rows, are_sets=False),
+        Heading(tr("The most that an error moves the azimuth"), 3),
+        Facts(list(zip(labels, map(arcsec, sensitivity.values())))),
+    ]
+    verdict = tr(
+        "{body} is listed from {first} until {last}, while it is above the horizon.",
+        body=body.name,
+        first=clock.text(rows[0].time_s),
+        last=clock.text(rows[-1].time_s),
+    )
+    every = int(np.ceil(outing.procedure.minutes * MINUTE_S / step_s))
+    return Plan(
+        outing,
+        verdict,
+        programme=rows[::every][:sets],
+        tracks=[path],
+        json={"rows": [row.to_json(outing) for row in rows], "sensitivity": sensitivity},
+        method=_method(),
+        remarks=list(_notices(outing, body, listed)),
+        findings=findings,
+        lists_programme=False,
+    )
+
+
+def _notices(outing: Outing, body: Body, listed: Track) -> Iterator[Notice]:
+    if outing.mark.azimuth_deg is None and outing.settings["mark"]:
+        text = tr("“{mark}” has no coordinates, so there is no angle to turn. Give its azimuth.")
+        yield Notice("mark-unplaced", text.format(mark=outing.mark.name))
+    elif outing.mark.azimuth_deg is None:
+        text = tr("For the angle to turn, choose a mark that has coordinates, or give its azimuth.")
+        yield Notice("no-mark", text, Severity.NOTE)
+    sun = outing.site.track(SUN, listed.time_s)
+    gap_deg = listed.separation_deg(sun)[sun.altitude_deg > -1].min(initial=180)
+    if body is not SUN and gap_deg < _NEAR_SUN_DEG:
+        text = tr("{body} is only {gap:.0f}° from the Sun. Sweeping for it could blind you.")
+        yield Notice("near-sun", text.format(body=body.name, gap=gap_deg))
+    if body.star and (sun.altitude_deg > dusk_deg(body)).any():
+        if body.star.magnitude < _FAINTEST_BY_DAY:
+            text = tr("To find a star by day, first focus on something very far away.")
+        else:
+            text = tr("At magnitude {magnitude:.1f}, this star will show only in a dark sky.")
+        yield Notice("by-day", text.format(magnitude=body.star.magnitude), Severity.NOTE)
+    if body in (SUN, MOON):
+        text = tr("The settings are for the centre. A limb is about 16′ from it.")
+        yield Notice("centre", text, Severity.NOTE)
+    if listed.altitude_deg.min() < _UNSTEADY_AIR_DEG:
+        text = tr("Below 10° of altitude, refraction may move the zenith angle by 1′ or more.")
+        yield Notice("low", text, Severity.NOTE)
+
+
+def _method() -> list[str]:
+    return [
+        tr(
+            "The places are the reduction's own, in the horizon of the plumb line. They are good "
+            "to 1″ on the sky, plus any deflection that is not known. Refraction is by Bennett's "
+            "formula, and is good to about 5″ above 15° of altitude."
+        )
+    ]

@@ -1,0 +1,131 @@
+"""Husti's diagrams of the Sun method's σ against latitude and declination."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...formats.documents import Figure, number
+from ...formats.svg import GREY, INK, PALE, RED, WHITE, Canvas, Point
+from ...geodesy.planning.husti import diagrams_arcsec, directions_in
+from ...geodesy.planning.rehearsal import Procedure
+from ...geodesy.planning.site import runs
+from ...messages import tr
+from .black_accuracy import quantity_names
+
+_CELL_DEG = 0.5
+_LAST_LATITUDE_DEG, _LAST_DECLINATION_DEG = 90, 24
+_BANDS = "#fbfdc9", "#d3edb4", "#8fd3b9", "#4fb7c4", "#2b8cbe", "#2559a6", "#1c2a72"
+_ROUND_LEVELS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_RUNGS = (0, 1, 2, 4, 6, 9)
+"""The bands' edges, in round levels above the first. They widen as σ runs away."""
+_LEFT_PX, _RIGHT_PX, _HEAD_PX, _FOOT_PX = 40, 14, 56, 34
+
+
+def _cell_centres_deg(first: float, last: float) -> np.ndarray:
+    return np.arange(first, last, _CELL_DEG) + _CELL_DEG / 2
+
+
+def _levels_arcsec(sigmas: np.ndarray) -> list[float]:
+    low = float(np.nanpercentile(sigmas, 8))
+    power = math.floor(math.log10(low))
+    ladder = [level * 10.0**tens for tens in range(power, power + 3) for level in _ROUND_LEVELS]
+    above = [level for level in ladder if level > low]
+    return [above[rung] for rung in _RUNGS]
+
+
+@dataclass(frozen=True)
+class HustiDiagrams:
+    """For the station's own hemisphere."""
+
+    procedure: Procedure
+    latitude_deg: float
+    declination_deg: float
+    directions: int
+
+    @property
+    def _first_deg(self) -> int:
+        """The latitude at the left edge."""
+        return 0 if self.latitude_deg >= 0 else -_LAST_LATITUDE_DEG
+
+    @cached_property
+    def _sigmas_arcsec(self) -> np.ndarray:
+        return diagrams_arcsec(
+            self.procedure,
+            _cell_centres_deg(self._first_deg, self._first_deg + _LAST_LATITUDE_DEG),
+            _cell_centres_deg(-_LAST_DECLINATION_DEG, _LAST_DECLINATION_DEG),
+            self.directions,
+        )
+
+    def figures(self, width_px: int) -> list[Figure]:
+        counts = {f"case_{case}": directions_in(case, self.directions) for case in (1, 2)}
+        caption = tr(
+            "By Husti's equation 11, for this instrument, with {case_1} directions in case 1 and "
+            "{case_2} in case 2. The ring is your case, the dashed line is φ = δ, and grey is case "
+            "3.",
+            **counts,
+        )
+        columns = 2 if width_px >= 640 else 1
+        width = width_px // columns
+        height = _HEAD_PX + round(0.45 * width) + _FOOT_PX
+        figures = []
+        for first in range(0, 4, columns):
+            canvas = Canvas(width_px, height)
+            for column in range(columns):
+                self._draw(canvas, column * width, width, first + column)
+            figures.append(Figure(canvas.svg(), caption if first + columns == 4 else ""))
+        return figures
+
+    def _draw(self, canvas: Canvas, left: int, width: int, quantity: int) -> None:
+        sigmas, first, limit = (
+            self._sigmas_arcsec[..., quantity],
+            self._first_deg,
+            _LAST_DECLINATION_DEG,
+        )
+        across, up = width - _LEFT_PX - _RIGHT_PX, canvas.height - _HEAD_PX - _FOOT_PX
+
+        def at(latitude_deg: float, declination_deg: float) -> Point:
+            return (
+                left + _LEFT_PX + across * (latitude_deg - first) / _LAST_LATITUDE_DEG,
+                _HEAD_PX + up * (limit - declination_deg) / (2 * limit),
+            )
+
+        levels, last = _levels_arcsec(sigmas), first + _LAST_LATITUDE_DEG
+        canvas.box(at(first, -limit), at(last, limit), PALE)
+        # From the darkest, each band is painted over the one before, so that no seam shows.
+        for level, colour in reversed(list(zip([*levels, math.inf], _BANDS))):
+            boxes = [
+                (
+                    at(first + _CELL_DEG * run.start, _CELL_DEG * row - limit),
+                    at(first + _CELL_DEG * run.stop, _CELL_DEG * (row + 1) - limit),
+                )
+                for row, holds in enumerate(sigmas < level)
+                for run in runs(holds)
+            ]
+            canvas.boxes(boxes, colour)
+        canvas.box(at(first, -limit), at(last, limit), "none", GREY)
+        edge = math.copysign(limit, first + 1)
+        canvas.line([at(0, 0), at(edge, edge)], WHITE, dashed=True)
+        for latitude in range(first, last + 1, 15):
+            x, y = at(latitude, -limit)
+            canvas.line([(x, y), (x, y + 3)], GREY)
+            canvas.text((x, y + 11), number(latitude, 0, "°"), "middle", GREY)
+        for declination in range(-20, 21, 10):
+            x, y = at(first, declination)
+            canvas.line([(x, y), (x - 3, y)], GREY)
+            canvas.text((x - 5, y), number(declination, 0, "°"), "end", GREY)
+        axes = tr("Latitude φ across, declination δ up")
+        canvas.text((left + _LEFT_PX + across / 2, canvas.height - 8), axes, "middle", GREY)
+        for radius, colour in ((6.4, WHITE), (5, RED), (4, RED), (1, INK)):
+            canvas.circle(at(self.latitude_deg, self.declination_deg), radius, "none", colour)
+
+        canvas.text((left + _LEFT_PX, 10), tr("σ: {quantity}", quantity=quantity_names()[quantity]))
+        step = across / len(_BANDS)
+        for band, colour in enumerate(_BANDS):
+            x = left + _LEFT_PX + band * step
+            canvas.box((x, 22), (x + step, 32), colour, GREY)
+            if band:
+                canvas.text((x, 42), f"{levels[band - 1]:g}″", "middle")

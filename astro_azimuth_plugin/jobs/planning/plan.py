@@ -1,0 +1,207 @@
+"""What a planner gives, and the report, the field sheet and the blank book that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...formats.angle_text import AngleStyle
+from ...formats.blank_book import BookRow, booking_form, write_blank_book
+from ...formats.documents import (
+    Block,
+    Cell,
+    Document,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    angle,
+)
+from ...formats.output import write_text
+from ...formats.rendering import to_html
+from ...geodesy.bodies import SUN
+from ...geodesy.planning.rehearsal import POINTINGS_APART_S
+from ...geodesy.planning.site import Track
+from ...geodesy.sky import EPHEMERIS
+from ...messages import InputError, Notice, Place, Severity, tr
+from ..field_book_input import instrument_accuracy
+from ..outcome import distinct
+from ..report_parts import deflection_facts, position_facts
+from .outing import Outing
+from .pointing_list import Setting, settings_grid
+
+_REPORT_FIGURE_PX = 720
+
+
+@dataclass(frozen=True)
+class Plan:
+    outing: Outing
+    verdict: str
+    """What to do and how good it will be, or why nothing can be done."""
+    programme: list[Setting]
+    """One for each set."""
+    tracks: Sequence[Track]
+    """For the map, on the same minutes."""
+    json: dict[str, Any]
+    method: Sequence[str]
+    remarks: Sequence[Notice] = ()
+    findings: Sequence[Block] = ()
+    figures: Callable[[int], list[Figure]] = field(default=lambda width_px: [])
+    lists_programme: bool = True
+
+    @property
+    def title(self) -> str:
+        outing = self.outing
+        return f"{outing.title}: {outing.site.station.name}, {outing.clock.day}"
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        found = [*self.remarks, *self.outing.notices]
+        if any(each.body is SUN for each in self.programme):
+            text = tr(
+                "Never look at the Sun without a solar filter. A total station needs it on the "
+                "objective."
+            )
+            found.append(Notice("sun-filter", text, Severity.NOTE))
+        return distinct(found)
+
+    def outline(self, figure_px: int | None) -> list[Block]:
+        """The plan itself, with figures of this width, or with none."""
+        blocks: list[Block] = [Paragraph(self.verdict), *self.notices]
+        blocks += self.figures(figure_px) if figure_px else []
+        if self.programme and self.lists_programme:
+            blocks += [Heading(tr("Programme"), 3), settings_grid(self.outing, self.programme)]
+        return [*blocks, *self.findings]
+
+    def digest(self) -> list[Block]:
+        return [Facts(self.basis()), Paragraph(""), *self.outline(None)]
+
+    def report(self) -> Document:
+        method = map(Paragraph, [*self.method, _how_to_set()])
+        blocks = [*self.outline(_REPORT_FIGURE_PX), Heading(tr("Basis")), Facts(self.basis())]
+        return Document(self.title, [*blocks, Heading(tr("Method")), *method])
+
+    def basis(self) -> list[list[Cell]]:
+        outing = self.outing
+        site, procedure, air, mark = outing.site, outing.procedure, outing.air, outing.mark
+        each_set = tr(
+            "{count} pointings on the body and {count} on the mark, in two faces",
+            count=procedure.pointings,
+        )
+        tilt = tr("tilt recorded") if procedure.is_tilt_recorded else tr("tilt not recorded")
+        return [
+            [tr("Station"), site.station.name, str(site.datum)],
+            *position_facts(site.station)[:2],
+            *deflection_facts(site.deflection),
+            [tr("Date and zone"), f"{outing.clock.day}, {outing.clock.zone_name}"],
+            [
+                tr("Astronomic azimuth of {mark}", mark=mark.name),
+                angle(mark.azimuth_deg, decimals=0),
+                mark.source,
+            ],
+            [
+                tr("Instrument") if outing.settings["instrument"] else tr("Instrument assumed"),
+                procedure.instrument.name,
+                instrument_accuracy(procedure.instrument),
+            ],
+            [tr("A set"), each_set, tilt],
+            [tr("Air"), f"{air.temperature_c:g} °C, {air.pressure_hpa:.0f} hPa"],
+            [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A", site.sky.earth.source],
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        outing, site = self.outing, self.outing.site
+        return {
+            "datum": site.datum.name,
+            "ellipsoid": site.datum.ellipsoid.name,
+            "station": site.station.name,
+            "latitude": site.station.latitude_deg,
+            "longitude": site.station.longitude_deg,
+            "date": outing.clock.day.isoformat(),
+            "zone": outing.clock.zone_name,
+            "north": "astronomic",
+            "mark": outing.mark.name,
+            "mark_azimuth": outing.mark.azimuth_deg,
+            "summary": self.verdict,
+            "warnings": [notice.text for notice in self.notices],
+            "programme": [each.to_json(outing) for each in self.programme],
+            **self.json,
+        }
+
+    def _sets(self) -> list[list[BookRow]]:
+        """The dates stay blank: one left standing after a cloudy day would spoil the azimuth."""
+        if not self.programme:
+            raise InputError(tr("There is no programme to observe. {why}", why=self.verdict))
+        outing, sets = self.outing, []
+        for number, each in enumerate(self.programme, start=1):
+            shared = {
+                "planned": outing.clock.iso(each.time_s)[:19].replace("T", " "),
+                "station": outing.site.station.name,
+                "set": str(number),
+            }
+            on_mark = {"mark": outing.mark.name}
+            on_body = {
+                "body": each.body.name,
+                "limb": each.limb.value if each.limb else "",
+                "zone": outing.clock.zone_name,
+            }
+            sets.append(
+                [
+                    {**shared, "face": str(face), **(on_body if is_on_body else on_mark)}
+                    for face, is_on_body in outing.procedure.rows()
+                ]
+            )
+        return sets
+
+    def blank_book(self) -> list[BookRow]:
+        return [row for rows in self._sets() for row in rows]
+
+    def field_sheet(self) -> Document:
+        blank, clock = "_" * 24, self.outing.clock
+        labels = tr("Date observed"), tr("Observer"), tr("Instrument no."), tr("Clock correction")
+        blocks = [*self.outline(None), Facts(self.basis()), Heading(tr("Field book"))]
+        blocks += [Paragraph("   ".join(f"{label} {blank}" for label in labels))]
+        blocks += [Paragraph(_how_to_set())]
+        for number, (each, rows) in enumerate(zip(self.programme, self._sets()), start=1):
+            title = tr(
+                "Set {number}: {target}, about {time}",
+                number=number,
+                target=each.target,
+                time=clock.text(each.time_s),
+            )
+            blocks.append(booking_form(title, rows))
+        return Document(tr("Field sheet. {plan}", plan=self.title), blocks)
+
+    def save(
+        self, style: AngleStyle, report: Path | None, sheet: Path | None, book: Path | None
+    ) -> None:
+        """What can be refused is refused before the first file is written."""
+        paths = [path for path in (report, sheet, book) if path]
+        if len({path.resolve() for path in paths}) < len(paths):
+            raise InputError(tr("Give each output a file of its own."))
+        for path in (path for path in paths if not path.parent.is_dir()):
+            raise InputError(tr("The file cannot be written: no such folder."), Place(str(path)))
+        if book and book.exists():
+            cause = tr(
+                "This file exists, and may hold observations. Give the blank book a new name."
+            )
+            raise InputError(cause, Place(str(book)))
+        documents = (report, self.report), (sheet, self.field_sheet)
+        pages = {path: to_html(make(), style) for path, make in documents if path}
+        if book:
+            write_blank_book(book, self.blank_book())
+        for path, html in pages.items():
+            write_text(path, html)
+
+
+def _how_to_set() -> str:
+    return tr(
+        "The settings are for the body's centre, in face 1. A set's time is the middle of its "
+        "pointings on the body, taken about {seconds:.0f} s apart. Left and right are as seen in "
+        "the sky. Book the true time of each pointing, and level or read the tilt anew for each "
+        "set.",
+        seconds=POINTINGS_APART_S,
+    )

@@ -1,0 +1,101 @@
+"""Where to set the telescope, time by time: a finder's rows, or a programme's sets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...formats.documents import Cell, Grid, angle
+from ...geodesy.angles import wrap_360
+from ...geodesy.bodies import Body
+from ...geodesy.field_book import Limb
+from ...geodesy.planning.pointing import limbs_to_point
+from ...geodesy.planning.site import Track
+from ...messages import tr
+from .outing import Outing
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Of the body's centre."""
+
+    time_s: float
+    body: Body
+    limb: Limb | None
+    azimuth_deg: float
+    altitude_deg: float
+    """Without refraction."""
+    zenith_deg: float
+    """With it."""
+    turn_deg: float | None
+    """Clockwise from the mark."""
+    speed_arcsec_per_s: float
+
+    @property
+    def target(self) -> str:
+        limbs = {
+            Limb.LEFT: tr("{body}, left limb", body=self.body.name),
+            Limb.RIGHT: tr("{body}, right limb", body=self.body.name),
+        }
+        usual = f"{self.body.name} ({self.body.designation})".removesuffix(" ()")
+        return limbs.get(self.limb or Limb.CENTRE, usual)
+
+    def to_json(self, outing: Outing) -> dict[str, Any]:
+        return {
+            "time": outing.clock.iso(self.time_s),
+            "body": self.body.name,
+            "limb": self.limb and self.limb.value,
+            "magnitude": self.body.star and self.body.star.magnitude,
+            "azimuth": self.azimuth_deg,
+            "altitude": self.altitude_deg,
+            "zenith": self.zenith_deg,
+            "angle_from_mark": self.turn_deg,
+            "horizontal_speed": self.speed_arcsec_per_s,
+        }
+
+
+def settings_along(outing: Outing, track: Track | None) -> list[Setting]:
+    if track is None:
+        return []
+    mark_deg = outing.mark.azimuth_deg
+    turns_deg = [
+        None if mark_deg is None else wrap_360(azimuth - mark_deg)
+        for azimuth in track.azimuth_deg.tolist()
+    ]
+    return list(
+        map(
+            Setting,
+            track.time_s.tolist(),
+            track.bodies,
+            limbs_to_point(outing.site, track, outing.settings["solar_prism"]),
+            track.azimuth_deg.tolist(),
+            track.altitude_deg.tolist(),
+            outing.air.zenith_deg(track.altitude_deg).tolist(),
+            turns_deg,
+            track.horizontal_speed_arcsec_per_s.tolist(),
+        )
+    )
+
+
+def settings_grid(outing: Outing, settings: list[Setting], are_sets: bool = True) -> Grid:
+    """With only the columns that have something to say."""
+    to_seconds = any(each.time_s % 60 for each in settings)
+    columns: dict[str, list[Cell]] = {}
+    if are_sets:
+        columns[tr("Set")] = [str(number + 1) for number in range(len(settings))]
+    columns[tr("Time")] = [outing.clock.text(each.time_s, to_seconds) for each in settings]
+    columns[tr("Astronomic azimuth")] = [angle(each.azimuth_deg, decimals=0) for each in settings]
+    columns[tr("Refracted zenith angle")] = [
+        angle(each.zenith_deg, decimals=0) for each in settings
+    ]
+    if outing.mark.azimuth_deg is not None:
+        columns[tr("Turn right from the mark")] = [
+            angle(each.turn_deg, decimals=0) for each in settings
+        ]
+    if are_sets:
+        columns[tr("Body")] = [each.target for each in settings]
+        stars = [each.body.star for each in settings if each.body.star]
+        if stars:
+            columns[tr("Magnitude")] = [f"{star.magnitude:.1f}" for star in stars]
+            columns[tr("Speed (″/s)")] = [f"{each.speed_arcsec_per_s:.1f}" for each in settings]
+    return Grid(list(columns), list(zip(*columns.values())))

@@ -1,0 +1,170 @@
+"""A star programme for Black's method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from ...formats.documents import Figure
+from ...geodesy.planning.site import HOUR_S, MINUTE_S, Track
+from ...geodesy.planning.star_programme import (
+    MOON_CLEARANCE_DEG,
+    Night,
+    Rules,
+    next_dark_midnight_s,
+)
+from ...geodesy.timescales import DAY_S
+from ...messages import Notice, Progress, Severity, tr
+from .black_accuracy import NO_ACCURACY, Accuracy, accuracy_method
+from .outing import Outing, option_error, option_label
+from .plan import Plan
+from .pointing_list import settings_along
+from .sky_plots import sky_figure, timeline_figure
+
+_OPTIONS = {
+    "zenith_deg": "zenith",
+    "tolerance_deg": "tolerance",
+    "spacing_minutes": "spacing",
+    "brightest": "brightest",
+    "faintest": "faintest",
+    "speed_arcsec_per_s": "speed",
+    "sun_depth_deg": "darkness",
+}
+"""By the field of `Rules` that each one sets."""
+_MAPPED_MARGIN_S = 10 * MINUTE_S
+_EARLY_START_S = 2 * HOUR_S
+
+
+def make(outing: Outing, progress: Progress) -> Plan:
+    fields = {name: outing.settings[key] for name, key in _OPTIONS.items()}
+    rules = Rules(**fields, groups=outing.count("groups"))
+    if rules.brightest >= rules.faintest:
+        raise option_error("faintest", tr("It must be a greater number than the brightest."))
+    noon_s = outing.noon_s
+    # By the clock, a night may be said to start at a 12:00 that comes before the Sun's noon.
+    earliest_s = noon_s - _EARLY_START_S * bool(outing.settings["start"])
+    night = Night(outing.site, outing.procedure, outing.hours(earliest_s, noon_s + DAY_S), progress)
+    chosen = night.programme(rules)
+    if chosen is None:
+        verdict, advice = _why_not(outing, night, rules)
+        return Plan(outing, verdict, [], [], {"groups": 0, **NO_ACCURACY}, _method(), advice)
+
+    accuracy, groups = Accuracy.of(outing, chosen), len(chosen.time_s) // 4
+    verdict = tr(
+        "Observe {count} stars, in groups of four, from {first} until {last}.",
+        count=4 * groups,
+        first=outing.clock.text(chosen.time_s[0]),
+        last=outing.clock.text(chosen.time_s[-1]),
+    )
+    remarks = list(accuracy.notices)
+    if groups < rules.groups:
+        text = tr(
+            "Only {found} of the {wanted} groups fit into this night. A shorter interval would "
+            "make room for more.",
+            found=groups,
+            wanted=rules.groups,
+        )
+        remarks.append(Notice("fewer-groups", text))
+
+    @cache
+    def figures(width_px: int) -> list[Figure]:
+        return [
+            sky_figure(outing.mark, chosen, width_px),
+            timeline_figure(outing.clock, chosen, night.sun, night.is_dark(rules), width_px),
+        ]
+
+    return Plan(
+        outing,
+        f"{verdict} {accuracy.sentence}",
+        programme=settings_along(outing, chosen),
+        tracks=[_star_of_the_moment(outing, night, chosen)],
+        json={"groups": groups, **accuracy.to_json()},
+        method=[_rules_sentence(rules), *_method()],
+        remarks=remarks,
+        findings=accuracy.blocks(),
+        figures=figures,
+    )
+
+
+def _star_of_the_moment(outing: Outing, night: Night, chosen: Track) -> Track:
+    """By the minute, whichever star of the programme is nearest its time."""
+    first_s, last_s = chosen.time_s[0] - _MAPPED_MARGIN_S, chosen.time_s[-1] + _MAPPED_MARGIN_S
+    time_s = night.sun.time_s[(night.sun.time_s >= first_s) & (night.sun.time_s <= last_s)]
+    nearest = np.abs(time_s[:, None] - chosen.time_s).argmin(axis=1)
+    return outing.site.track([chosen.bodies[at] for at in nearest], time_s)
+
+
+def _why_not(outing: Outing, night: Night, rules: Rules) -> tuple[str, list[Notice]]:
+    dark_minutes, sun_deg = int(night.is_dark(rules).sum()), night.sun.altitude_deg
+    is_whole_night = not (outing.settings["start"] or outing.settings["end"])
+    advice = list(_remedies(night, rules))
+    if is_whole_night and sun_deg.min() > 0:
+        verdict = tr("This is polar day: the Sun does not set. Try a Sun programme.")
+    elif dark_minutes == 0:
+        verdict = tr(
+            "It does not get dark enough: the Sun's altitude stays above {lowest:.1f}°, and the "
+            "programme needs it {depth:g}° below the horizon.",
+            lowest=sun_deg.min(),
+            depth=rules.sun_depth_deg,
+        )
+    elif night.speed_limit(rules) < rules.speed_arcsec_per_s:
+        verdict = tr(
+            "No night has a programme by these rules at this latitude: at this zenith angle, one "
+            "star of every four moves at {limit:.1f}″/s or less horizontally, and you ask for "
+            "{speed:g}″/s. Only a tracking micrometer needs that speed.",
+            limit=night.speed_limit(rules),
+            speed=rules.speed_arcsec_per_s,
+        )
+    elif dark_minutes <= 3 * rules.spacing_minutes:
+        verdict = tr(
+            "It is dark for only {dark} minutes, and a group of four takes {needed:g}.",
+            dark=dark_minutes,
+            needed=3 * rules.spacing_minutes,
+        )
+    else:
+        verdict = tr("No four stars keep all the rules in this night.")
+    if is_whole_night and dark_minutes == 0:
+        dark_s = next_dark_midnight_s(outing.site, outing.noon_s + DAY_S / 2, rules.sun_depth_deg)
+        if dark_s:
+            text = tr("Darkness returns in the night that begins on {day}.")
+            day = outing.clock.local(dark_s - DAY_S / 2).date()
+            advice.append(Notice("darkness-returns", text.format(day=day), Severity.NOTE))
+    elif not advice:
+        text = tr("No one change of the rules gives a group. Ease several, or allow more hours.")
+        advice.append(Notice("no-remedy", text, Severity.NOTE))
+    return verdict, advice
+
+
+def _remedies(night: Night, rules: Rules) -> Iterator[Notice]:
+    for name, value in night.remedies(rules):
+        text = tr(
+            "There is a programme with “{option}” set to {value:g}.",
+            option=option_label(_OPTIONS[name]),
+            value=value,
+        )
+        yield Notice("remedy", text, Severity.NOTE)
+
+
+def _rules_sentence(rules: Rules) -> str:
+    return tr(
+        "The stars cross an unrefracted zenith angle of {zenith_deg:g}°, a multiple of 90° ± "
+        "{tolerance_deg:g}° apart in each group, and at least {spacing_minutes:g} minutes apart, "
+        "with the Sun {sun_depth_deg:g}° or more below the horizon. They are of magnitude "
+        "{brightest:g} to {faintest:g}, and move at least {speed_arcsec_per_s:g}″/s horizontally.",
+        **vars(rules),
+    )
+
+
+def _method() -> list[str]:
+    return [
+        tr(
+            "Each group is finished before the next begins. Of the programmes within a thousandth "
+            "of the least σ found for the geodetic azimuth, the one that ends first is chosen. "
+            "Wide binaries, stars with a near neighbour and stars within {moon:.0f}° of the Moon "
+            "are passed over.",
+            moon=MOON_CLEARANCE_DEG,
+        ),
+        accuracy_method(),
+    ]

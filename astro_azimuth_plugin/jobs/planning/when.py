@@ -1,0 +1,265 @@
+"""When to shoot: the expected σ through a day, and the windows that are good enough."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...formats.documents import Block, Cell, Grid, Heading, arcsec, number
+from ...geodesy.bodies import MOON, SUN
+from ...geodesy.budget import Budget
+from ...geodesy.planning import windows
+from ...geodesy.planning.rehearsal import hour_angle_budgets
+from ...geodesy.planning.site import runs, times_through
+from ...geodesy.planning.windows import Forecast
+from ...geodesy.short_line import rule_names, rules_beyond
+from ...messages import Notice, Progress, Severity, counted, tr
+from .day_plot import cause_names, day_figures
+from .outing import Outing
+from .plan import Plan
+from .pointing_list import settings_along
+
+_LISTED_EVERY_MINUTES = 5
+_TABULATED_EVERY_MINUTES = 60
+
+
+@dataclass(frozen=True)
+class _Choice:
+    day: Forecast
+    minutes: np.ndarray
+    budget: Budget
+    """Of the mean of the sets."""
+    meets_goal: bool
+
+    @property
+    def sigma_arcsec(self) -> float:
+        return self.budget.total(True)
+
+
+def make(outing: Outing, progress: Progress) -> Plan:
+    site, settings, clock = outing.site, outing.settings, outing.clock
+    is_short_line = settings["goal"] == "short-line"
+    sets = max(outing.count("sets"), 1 + is_short_line)
+    sun = site.track(SUN, times_through(outing.hours(clock.midnight_s(), clock.midnight_s(1))))
+    bodies = {"sun": SUN, "moon": MOON, "pole-star": windows.pole_star(site.latitude_deg)}
+    how = sun, outing.mark.sight, sets, settings["lowest"], settings["polaris_by_day"]
+    days = [
+        windows.forecast(site, outing.procedure, body, *how)
+        for body in counted(list(bodies.values()), progress)
+    ]
+    meets = [_meeting(outing, day) for day in days]
+    choices = [
+        choice
+        for key, day, allowed in zip(bodies, days, meets)
+        if settings["body"] in ("best", key) and (choice := _choose(outing, day, allowed, sets))
+    ]
+    best = min(choices, key=lambda each: (not each.meets_goal, each.sigma_arcsec), default=None)
+    chosen = site.track(best.day.body, sun.time_s[best.minutes]) if best else None
+    wanted_arcsec = None if is_short_line else settings["wanted"]
+    return Plan(
+        outing,
+        verdict=_verdict(outing, best),
+        programme=settings_along(outing, chosen),
+        tracks=[day.track for day in days],
+        json={
+            "sets": sets,
+            "sigma": best and best.sigma_arcsec,
+            "meets_goal": bool(best and best.meets_goal),
+            "bodies": [_day_json(outing, *each) for each in zip(days, meets)],
+        },
+        method=_method(),
+        remarks=[*_goal_notices(outing, best), *_sky_notices(outing, days)],
+        findings=[*_windows_table(outing, days, meets), *_causes_table(outing, days)],
+        figures=partial(day_figures, clock, days, meets, sets, wanted_arcsec),
+    )
+
+
+def _broken_rules(outing: Outing) -> list[str]:
+    return rules_beyond(outing.procedure.instrument, outing.procedure.is_tilt_recorded)
+
+
+def _meeting(outing: Outing, day: Forecast) -> np.ndarray:
+    if outing.settings["goal"] == "accuracy":
+        return day.within(outing.settings["wanted"])
+    return windows.short_line_minutes(day, outing.procedure) & (not _broken_rules(outing))
+
+
+def _choose(outing: Outing, day: Forecast, meets: np.ndarray, sets: int) -> _Choice | None:
+    """Inside the windows if the sets fit there, and else wherever the body can be used."""
+    is_short_line, procedure = outing.settings["goal"] == "short-line", outing.procedure
+    minutes = windows.best_minutes(day, meets, procedure, sets, is_short_line)
+    fits = len(minutes) > 0
+    if not fits:
+        minutes = windows.best_minutes(day, day.is_usable, procedure, sets, False)
+    if not len(minutes):
+        return None
+    (budget,) = hour_angle_budgets(
+        outing.site, procedure, day.body, day.track.time_s[minutes], outing.mark.sight, True
+    )
+    meets_goal = fits if is_short_line else budget.total(True) <= outing.settings["wanted"]
+    return _Choice(day, minutes, budget, meets_goal)
+
+
+def _verdict(outing: Outing, best: _Choice | None) -> str:
+    if best is None:
+        return tr(
+            "No body that you asked for can be used for long enough in these hours. Try other "
+            "hours, another body, fewer sets or a lower altitude, or a finder list for any star."
+        )
+    return tr(
+        "Best: {body}, from {time}. Sets: {sets}. Expect a geodetic azimuth to {sigma} (1σ).",
+        body=best.day.body.name,
+        time=outing.clock.text(best.day.track.time_s[best.minutes[0]]),
+        sets=len(best.minutes),
+        sigma=arcsec(best.sigma_arcsec),
+    )
+
+
+def _goal_notices(outing: Outing, best: _Choice | None) -> Iterator[Notice]:
+    deflection, wanted_arcsec = outing.site.deflection, outing.settings["wanted"]
+    if deflection.eta_arcsec is None:
+        text = tr(
+            "No deflection of the vertical is known here, so σ allows {sigma:.0f}″ for it.",
+            sigma=deflection.sigma_eta_arcsec,
+        )
+        yield Notice("no-deflection", text, Severity.NOTE)
+    if outing.settings["goal"] == "short-line":
+        yield from _short_line_notices(outing, best)
+    elif best and not best.meets_goal:
+        needed = windows.sets_needed(best.budget, len(best.minutes), wanted_arcsec)
+        if needed:
+            text = tr("This misses the wanted {wanted}. About {sets} sets would reach it.")
+        else:
+            text = tr(
+                "This misses the wanted {wanted}, and more sets would not reach it, because they "
+                "share their clock and their deflection. Improve those, or use Black's method."
+            )
+        yield Notice("out-of-reach", text.format(wanted=arcsec(wanted_arcsec), sets=needed))
+
+
+def _short_line_notices(outing: Outing, best: _Choice | None) -> Iterator[Notice]:
+    broken = _broken_rules(outing)
+    for rule in broken:
+        text = tr("No time meets the specification, since the setup breaks this rule: {rule}.")
+        yield Notice("rule-broken", text.format(rule=rule_names()[rule]))
+    if outing.site.deflection.eta_arcsec is None:
+        text = tr("The specification asks for the Laplace correction. Find η before you reduce.")
+        yield Notice("needs-laplace", text)
+    if best and best.meets_goal:
+        ends_s = best.day.track.time_s[best.minutes[[0, -1]]]
+        first, last = hour_angle_budgets(
+            outing.site, outing.procedure, best.day.body, ends_s, outing.mark.sight
+        )
+        text = tr(
+            "The specification also asks that the sets agree to 5″. Two of these will, "
+            "{percent:.0f} times in 100.",
+            percent=min(100 * windows.chance_of_agreeing(first, last), 99),
+        )
+        yield Notice("agreement", text, Severity.NOTE)
+    elif best and not broken:
+        text = tr(
+            "This programme does not meet the specification: no two sets fit an hour apart, "
+            "with the Sun two hours from noon. Try other hours, or another body."
+        )
+        yield Notice("no-pair", text)
+
+
+def _sky_notices(outing: Outing, days: list[Forecast]) -> Iterator[Notice]:
+    sun_deg = days[0].track.altitude_deg
+    if not (outing.settings["start"] or outing.settings["end"]):
+        if sun_deg.min() > 0:
+            text = tr("This is polar day: the Sun does not set.")
+            yield Notice("polar-day", text, Severity.NOTE)
+        elif sun_deg.max() < 0:
+            text = tr("This is polar night: the Sun does not rise. Any star will serve instead.")
+            yield Notice("polar-night", text, Severity.NOTE)
+    for day in (day for day in days if not day.is_usable.any()):
+        altitude_deg = day.track.altitude_deg
+        if altitude_deg.max() <= outing.settings["lowest"]:
+            text = tr("{body} is too low: its altitude is {highest} at the most.")
+        elif not day.is_in_reach.any():
+            text = tr("{body} is too near the zenith, where every error is greatly magnified.")
+        elif day.body is MOON:
+            text = tr("The Moon is too near the Sun to be pointed on.")
+        else:
+            text = tr("The sky is never dark enough to find {body} easily.")
+        highest = number(altitude_deg.max(), 1, "°")
+        yield Notice("unusable", text.format(body=day.body.name, highest=highest), Severity.NOTE)
+
+
+def _windows(day: Forecast, meets: np.ndarray) -> Iterator[tuple[float, float, float, float]]:
+    """The start, the end, the best time and its σ."""
+    for run in runs(meets):
+        best = day.least_at(run)
+        start_s, end_s, best_s = day.track.time_s[[run.start, run.stop - 1, best]].tolist()
+        yield start_s, end_s, best_s, float(day.sigma_arcsec[best])
+
+
+def _windows_table(outing: Outing, days: list[Forecast], meets: list[np.ndarray]) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [day.body.name, *map(outing.clock.text, times_s), arcsec(sigma)]
+        for day, allowed in zip(days, meets)
+        for *times_s, sigma in _windows(day, allowed)
+    ]
+    headers = [tr("Body"), tr("From"), tr("Until"), tr("Best at"), "σ"]
+    return [Heading(tr("Windows"), 3), Grid(headers, rows)] if rows else []
+
+
+def _causes_table(outing: Outing, days: list[Forecast]) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [
+            day.body.name,
+            outing.clock.text(day.track.time_s[at]),
+            arcsec(day.sigma_arcsec[at]),
+            *(arcsec(getattr(day.budgets[at], cause)) for cause in cause_names()),
+            number(day.track.altitude_deg[at], 0, "°"),
+        ]
+        for day in days
+        for at in np.flatnonzero(day.is_usable)
+        if at % _TABULATED_EVERY_MINUTES == 0
+    ]
+    headers = [tr("Body"), tr("At"), "σ", *cause_names().values(), tr("Altitude")]
+    return [Heading(tr("σ by cause"), 3), Grid(headers, rows)] if rows else []
+
+
+def _day_json(outing: Outing, day: Forecast, meets: np.ndarray) -> dict[str, Any]:
+    iso, track, is_usable = outing.clock.iso, day.track, day.is_usable
+    return {
+        "body": day.body.name,
+        "windows": [
+            {"start": iso(start_s), "end": iso(end_s), "best": iso(best_s), "sigma": sigma}
+            for start_s, end_s, best_s, sigma in _windows(day, meets)
+        ],
+        "curve": [
+            {
+                "time": iso(track.time_s[at]),
+                "azimuth": float(track.azimuth_deg[at]),
+                "altitude": float(track.altitude_deg[at]),
+                "usable": bool(is_usable[at]),
+                "sigma": float(day.sigma_arcsec[at]),
+                "budget": dict(vars(budget)),
+            }
+            for at, budget in enumerate(day.budgets)
+            if budget and at % _LISTED_EVERY_MINUTES == 0
+        ],
+    }
+
+
+def _method() -> list[str]:
+    return [
+        tr(
+            "A faultless set is booked for each minute, and put through the error budget of the "
+            "hour-angle reduction. Pointing, timing and tilt average out over the sets. The clock, "
+            "DUT1, the pole and the deflection do not. Lateral refraction is not in σ."
+        ),
+        tr(
+            "A body is used up to {highest:.0f}° of altitude. The Moon must be {gap:.0f}° from the "
+            "Sun. Polaris needs the Sun 6° below the horizon, and σ Octantis needs it 12° below.",
+            highest=windows.HIGHEST_DEG,
+            gap=windows.THINNEST_MOON_DEG,
+        ),
+    ]
