@@ -184,7 +184,8 @@ def _run(job: Job, args: argparse.Namespace) -> str:
 def _plan(args: argparse.Namespace) -> str:
     given, style = vars(args), AngleStyle(args.show)
     survey = read_survey(args.stations, datum_of(args.crs), given, args.encoding, _columns(args))
-    plan = all_planners()[args.plan].run(with_files(survey, args.iers, ()), given)
+    survey = with_files(replace(survey, style=style), args.iers, ())
+    plan = all_planners()[args.plan].run(survey, given)
     plan.save(style, args.report, args.sheet, args.field_book)
     if args.json:
         return json.dumps(plan.to_json(), indent=2, allow_nan=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 
@@ -37,6 +38,9 @@ class Clock:
         """When the clock reads this."""
         if text.strip() == "24:00":
             return self.midnight_s(days_on + 1)
+        if not re.match(r"\d\d?[:h]\d\d", text):
+            cause = tr("“{text}” is not a time of day. Write it as 18:30.", text=text[:60])
+            raise InputError(cause)
         day = self.day + timedelta(days_on)
         instant = parse_time(text, self.zone_name, day_text=day.isoformat())
         return instant.mjd * DAY_S + instant.seconds
@@ -52,6 +56,8 @@ class Clock:
 
     def text(self, time_s: float, seconds: bool = False) -> str:
         """With its date if that is not the plan's, and its offset if the clocks have changed."""
+        if time_s == self.midnight_s(1):
+            return "24:00"
         day, _, rest = self.iso(time_s).partition("T")
         words = [day] * (day != self.day.isoformat()) + [rest[: 8 if seconds else 5]]
         if self.offset_hours(time_s) != self.offset_hours(self.midnight_s()):

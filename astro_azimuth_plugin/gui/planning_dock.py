@@ -85,7 +85,7 @@ class _Page(QSplitter):
         self.setStretchFactor(1, 1)
         self.options.setMinimumHeight(40)
         rows = min(len(planner.own_options), 3)
-        self.setSizes([14 + rows * (self.fontMetrics().height() + 14), 300])
+        self.setSizes([20 + rows * (self.fontMetrics().height() + 14), 300])
 
 
 class PlanningDock(QgsDockWidget):
@@ -105,6 +105,15 @@ class PlanningDock(QgsDockWidget):
         for page in self.pages.values():
             at = self.tabs.addTab(page, page.planner.short_title)
             self.tabs.setTabToolTip(at, page.planner.description)
+        self.options_button = tool_button(
+            tr("Show this plan's options"), "/mActionOptions.svg", self._remember
+        )
+        self.options_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self.options_button.setCheckable(True)
+        self.options_button.setChecked(True)
+        self.tabs.setCornerWidget(self.options_button)
+        for page in self.pages.values():
+            self.options_button.toggled.connect(page.options.setVisible)
         self.pointer, self._bar = SkyPointer(workspace.iface.mapCanvas()), QProgressBar()
         self._cancel = tool_button(tr("Cancel"), "/mTaskCancel.svg", self._cancel_task)
         self._busy = panel(row((self._bar, 1), self._cancel))
@@ -146,10 +155,15 @@ class PlanningDock(QgsDockWidget):
             for key, page in self.pages.items():
                 page.options.set_settings(stored[key])
             self.tabs.setCurrentIndex(stored["tab"])
+            self.options_button.setChecked(stored["shows_options"])
 
     def _remember(self) -> None:
         stored = {key: page.options.settings() for key, page in self.pages.items()}
-        shared = {"setup": self.setup.settings(), "tab": self.tabs.currentIndex()}
+        shared = {
+            "setup": self.setup.settings(),
+            "tab": self.tabs.currentIndex(),
+            "shows_options": self.options_button.isChecked(),
+        }
         remember(_SETTINGS, json.dumps({**stored, **shared}))
 
     def _page(self) -> _Page | None:
@@ -204,6 +218,7 @@ class PlanningDock(QgsDockWidget):
         self.plan = result if isinstance(result, Plan) else None
         self._busy.hide()
         self.pointer.setVisible(page is not None)
+        self.options_button.setEnabled(page is not None)
         self.pointer.show_plan(self.plan)
         self.buttons["report"].setEnabled(self.plan is not None)
         for key in ("sheet", "book"):

@@ -94,6 +94,7 @@ class SkyPointer(QWidget):
         self.layout().setSpacing(0)
         # A fixed height keeps the slider still under the mouse, as bodies rise and set.
         self.readout.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        self.readout.setToolTip(tr("A is the astronomic azimuth, and h the altitude"))
         self.readout.setAlignment(Qt.AlignmentFlag.AlignTop)
         canvas.destinationCrsChanged.connect(self._draw)
         self.show_plan(None)
@@ -136,7 +137,7 @@ class SkyPointer(QWidget):
             if track.altitude_deg[at] > 0:
                 sights.append((track.bodies[at].name, colour, float(track.azimuth_deg[at])))
                 text = tr(
-                    "{body} at {azimuth}, {altitude} high",
+                    "{body}: A {azimuth}, h {altitude}",
                     body=track.bodies[at].name,
                     azimuth=number(track.azimuth_deg[at], 1, "°"),
                     altitude=number(track.altitude_deg[at], 0, "°"),

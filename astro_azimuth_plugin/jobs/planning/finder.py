@@ -14,7 +14,7 @@ from ...geodesy.planning.windows import dusk_deg, pole_star
 from ...messages import Notice, Progress, Severity, tr
 from .outing import Outing, read
 from .plan import Plan
-from .pointing_list import settings_along, settings_grid
+from .pointing_list import settings_along, settings_table
 
 _NEAR_SUN_DEG = 15.0
 _FAINTEST_BY_DAY = 2.5
@@ -47,7 +47,7 @@ def make(outing: Outing, progress: Progress) -> Plan:
     }
     labels = tr("1 s of time"), tr("10″ of latitude"), tr("10″ of longitude")
     findings: list[Block] = [
-        settings_grid(outing, rows, are_sets=False),
+        *settings_table(outing, rows, are_sets=False),
         Heading(tr("The most that an error moves the azimuth"), 3),
         Facts(list(zip(labels, map(arcsec, sensitivity.values())))),
     ]

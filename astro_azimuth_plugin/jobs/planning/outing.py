@@ -10,11 +10,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...formats.angle_text import BareAngles, parse_angle
+from ...formats.angle_text import BareAngles, format_angle, parse_angle
 from ...formats.local_time import Clock, civil_zone
 from ...formats.rows import MOST_NAME_LETTERS
 from ...formats.time_text import parse_date
-from ...geodesy.angles import ARCSEC_PER_DEG, wrap_180, wrap_360
+from ...geodesy.angles import ARCSEC_PER_DEG, difference_arcsec, wrap_180, wrap_360
 from ...geodesy.deflection import Deflection, best_deflection
 from ...geodesy.earth_orientation import bundled_earth_orientation
 from ...geodesy.marks import known_marks
@@ -36,6 +36,7 @@ Value = TypeVar("Value")
 _UNNAMED_STATION, _UNNAMED_MARK = "STATION", "MARK"
 _NEAREST_POLE_DEG = 89.9
 _ODD_ZONE_HOURS = 3.5
+_ROUGH_AZIMUTH_ARCSEC = 60.0
 _EPHEMERIS_MARGIN = timedelta(days=4)
 
 
@@ -86,8 +87,9 @@ class Outing:
 
 
 def option_label(key: str) -> str:
+    """Of a key that two plans share, the later plan's."""
     options = (option for planner in all_planners().values() for option in planner.options)
-    return next(option.label for option in reversed(list(options)) if option.key == key)
+    return {option.key: option.label for option in options}[key]
 
 
 def option_error(key: str, cause: str) -> InputError:
@@ -179,21 +181,47 @@ def _site(survey: Survey, settings: Settings, clock: Clock) -> tuple[Site, list[
     return Site(station, survey.datum, deflection, sky), notices
 
 
-def _mark(survey: Survey, settings: Settings, site: Site) -> Mark:
+def _mark(survey: Survey, settings: Settings, site: Site) -> tuple[Mark, list[Notice]]:
     name, station = read(settings, "mark", _name) or _UNNAMED_MARK, site.station
     if name_key(name) == name_key(station.name):
         raise InputError(tr("A station cannot be its own mark."))
-    geodetic_deg, zenith_deg = _angle_deg(settings, "mark_azimuth", 360), None
-    source = tr("from the geodetic azimuth given")
-    if geodetic_deg is None:
-        end = survey.stations.find(name) if settings["mark"] else None
-        (known,) = known_marks(survey.datum.ellipsoid, [(station, end)])
-        if known is None:
-            return Mark(name)
-        name, geodetic_deg, zenith_deg = known.mark.name, known.azimuth_deg, known.zenith_deg
+    end = survey.stations.find(name) if settings["mark"] else None
+    (known,) = known_marks(survey.datum.ellipsoid, [(station, end)])
+    geodetic_deg, notices = _angle_deg(settings, "mark_azimuth", 360), []
+    if geodetic_deg is not None:
+        source = tr("from the geodetic azimuth given")
+        gap_arcsec = abs(difference_arcsec(geodetic_deg, known.azimuth_deg)) if known else 0.0
+        if known and gap_arcsec > max(3 * known.sigma_arcsec, _ROUGH_AZIMUTH_ARCSEC):
+            text = tr(
+                "The azimuth given for {mark} was used, but it is {gap:.2f}° from that of the "
+                "coordinates. Clear it to use those.",
+                mark=name,
+                gap=gap_arcsec / ARCSEC_PER_DEG,
+            )
+            notices.append(Notice("mark-disagrees", text))
+    elif known:
+        geodetic_deg = known.azimuth_deg
         source = tr("from the coordinates, ± {sigma:.0f}″", sigma=max(known.sigma_arcsec, 1))
+    else:
+        return Mark(name), []
+    name, zenith_deg = (known.mark.name, known.zenith_deg) if known else (name, None)
     laplace = site.deflection.laplace_terms_arcsec(station.latitude_deg, geodetic_deg, zenith_deg)
-    return Mark(name, wrap_360(geodetic_deg - sum(laplace) / ARCSEC_PER_DEG), zenith_deg, source)
+    astronomic_deg = wrap_360(geodetic_deg - sum(laplace) / ARCSEC_PER_DEG)
+    return Mark(name, astronomic_deg, zenith_deg, source), notices
+
+
+def _position_notices(survey: Survey, settings: Settings, station: Station) -> Iterator[Notice]:
+    """A misspelt name must not pass for the station, on a position left from another day."""
+    if settings["station"] and settings["latitude"]:
+        text = tr(
+            "“{name}” is not among the stations, so the position typed was used: {latitude}, "
+            "{longitude}.",
+            name=station.name,
+            latitude=format_angle(station.latitude_deg, survey.style, 0, "ns"),
+            longitude=format_angle(station.longitude_deg, survey.style, 0, "ew"),
+        )
+        near = survey.stations.suggestion(station.name)
+        yield Notice("typed-position", text + near, Severity.WARNING if near else Severity.NOTE)
 
 
 def _zone_notices(station: Station, clock: Clock) -> Iterator[Notice]:
@@ -211,6 +239,8 @@ def _zone_notices(station: Station, clock: Clock) -> Iterator[Notice]:
 def outing_of(title: str, survey: Survey, settings: Settings) -> Outing:
     clock = _clock(settings)
     site, notices = _site(survey, settings, clock)
+    mark, remarks = _mark(survey, settings, site)
+    notices += [*remarks, *_position_notices(survey, settings, site.station)]
     pointings = _count(settings, "pointings")
     if pointings % 2:
         raise option_error("pointings", tr("It must be even, so that each face has half."))
@@ -220,7 +250,7 @@ def outing_of(title: str, survey: Survey, settings: Settings) -> Outing:
         settings=settings,
         site=site,
         clock=clock,
-        mark=_mark(survey, settings, site),
+        mark=mark,
         procedure=Procedure(instrument_of(settings), pointings, settings["tilt"] == "recorded"),
         air=Air(settings["temperature"], pressure_hpa),
         notices=(*survey.notices, *notices, *_zone_notices(site.station, clock)),

@@ -31,7 +31,7 @@ from ..field_book_input import instrument_accuracy
 from ..outcome import distinct
 from ..report_parts import deflection_facts, position_facts
 from .outing import Outing
-from .pointing_list import Setting, settings_grid
+from .pointing_list import Setting, settings_table
 
 _REPORT_FIGURE_PX = 720
 
@@ -73,11 +73,11 @@ class Plan:
         blocks: list[Block] = [Paragraph(self.verdict), *self.notices]
         blocks += self.figures(figure_px) if figure_px else []
         if self.programme and self.lists_programme:
-            blocks += [Heading(tr("Programme"), 3), settings_grid(self.outing, self.programme)]
+            blocks += [Heading(tr("Programme"), 3), *settings_table(self.outing, self.programme)]
         return [*blocks, *self.findings]
 
     def digest(self) -> list[Block]:
-        return [Facts(self.basis()), Paragraph(""), *self.outline(None)]
+        return [Facts(self.basis()), Heading(self.outing.title), *self.outline(None)]
 
     def report(self) -> Document:
         method = map(Paragraph, [*self.method, _how_to_set()])
@@ -87,11 +87,7 @@ class Plan:
     def basis(self) -> list[list[Cell]]:
         outing = self.outing
         site, procedure, air, mark = outing.site, outing.procedure, outing.air, outing.mark
-        each_set = tr(
-            "{count} pointings on the body and {count} on the mark, in two faces",
-            count=procedure.pointings,
-        )
-        tilt = tr("tilt recorded") if procedure.is_tilt_recorded else tr("tilt not recorded")
+        faces = tr("on the body, and as many on the mark, in two faces")
         return [
             [tr("Station"), site.station.name, str(site.datum)],
             *position_facts(site.station)[:2],
@@ -107,7 +103,8 @@ class Plan:
                 procedure.instrument.name,
                 instrument_accuracy(procedure.instrument),
             ],
-            [tr("A set"), each_set, tilt],
+            [tr("Pointings in a set"), str(procedure.pointings), faces],
+            [tr("Tilt"), tr("recorded") if procedure.is_tilt_recorded else tr("not recorded")],
             [tr("Air"), f"{air.temperature_c:g} °C, {air.pressure_hpa:.0f} hPa"],
             [tr("Sky"), f"{EPHEMERIS}, Hipparcos, IAU 2006/2000A", site.sky.earth.source],
         ]
@@ -160,14 +157,15 @@ class Plan:
         return [row for rows in self._sets() for row in rows]
 
     def field_sheet(self) -> Document:
-        blank, clock = "_" * 24, self.outing.clock
+        blank, clock = "_" * 16, self.outing.clock
         labels = tr("Date observed"), tr("Observer"), tr("Instrument no."), tr("Clock correction")
         blocks = [*self.outline(None), Facts(self.basis()), Heading(tr("Field book"))]
         blocks += [Paragraph("   ".join(f"{label} {blank}" for label in labels))]
         blocks += [Paragraph(_how_to_set())]
         for number, (each, rows) in enumerate(zip(self.programme, self._sets()), start=1):
             title = tr(
-                "Set {number}: {target}, about {time}",
+                "Set {number}: {target}, about {time} ({zone})",
+                zone=clock.zone_name,
                 number=number,
                 target=each.target,
                 time=clock.text(each.time_s),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ...formats.documents import Cell, Grid, angle
+from ...formats.documents import Block, Cell, Grid, Paragraph, angle
 from ...geodesy.angles import wrap_360
 from ...geodesy.bodies import Body
 from ...geodesy.field_book import Limb
@@ -45,6 +45,7 @@ class Setting:
             "time": outing.clock.iso(self.time_s),
             "body": self.body.name,
             "limb": self.limb and self.limb.value,
+            "hip": self.body.star and self.body.star.hip,
             "magnitude": self.body.star and self.body.star.magnitude,
             "azimuth": self.azimuth_deg,
             "altitude": self.altitude_deg,
@@ -77,25 +78,26 @@ def settings_along(outing: Outing, track: Track | None) -> list[Setting]:
     )
 
 
-def settings_grid(outing: Outing, settings: list[Setting], are_sets: bool = True) -> Grid:
+def settings_table(outing: Outing, settings: list[Setting], are_sets: bool = True) -> list[Block]:
     """With only the columns that have something to say."""
     to_seconds = any(each.time_s % 60 for each in settings)
     columns: dict[str, list[Cell]] = {}
     if are_sets:
         columns[tr("Set")] = [str(number + 1) for number in range(len(settings))]
     columns[tr("Time")] = [outing.clock.text(each.time_s, to_seconds) for each in settings]
-    columns[tr("Astronomic azimuth")] = [angle(each.azimuth_deg, decimals=0) for each in settings]
-    columns[tr("Refracted zenith angle")] = [
-        angle(each.zenith_deg, decimals=0) for each in settings
-    ]
+    columns[tr("Azimuth")] = [angle(each.azimuth_deg, decimals=0) for each in settings]
+    columns[tr("Zenith angle")] = [angle(each.zenith_deg, decimals=0) for each in settings]
     if outing.mark.azimuth_deg is not None:
-        columns[tr("Turn right from the mark")] = [
-            angle(each.turn_deg, decimals=0) for each in settings
-        ]
+        columns[tr("From the mark")] = [angle(each.turn_deg, decimals=0) for each in settings]
     if are_sets:
         columns[tr("Body")] = [each.target for each in settings]
         stars = [each.body.star for each in settings if each.body.star]
         if stars:
             columns[tr("Magnitude")] = [f"{star.magnitude:.1f}" for star in stars]
             columns[tr("Speed (″/s)")] = [f"{each.speed_arcsec_per_s:.1f}" for each in settings]
-    return Grid(list(columns), list(zip(*columns.values())))
+    meaning = tr(
+        "Times are in {zone}. Azimuths are astronomic, angles run clockwise, and zenith angles "
+        "include refraction.",
+        zone=outing.clock.zone_name,
+    )
+    return [Paragraph(meaning), Grid(list(columns), list(zip(*columns.values())))]

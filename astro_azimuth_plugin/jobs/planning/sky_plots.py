@@ -16,7 +16,7 @@ from .time_axis import TimePanel
 
 _GROUP_COLOURS = BLUE, RED, GREEN, "#a2487a"
 _NIGHT = "#e9eef8"
-_LARGEST_SKY_PX = 420
+_SKY_PX = 260, 340
 _LABEL_PX = 15
 
 
@@ -48,7 +48,7 @@ def _number_points(
 
 
 def sky_figure(mark: Mark, chosen: Track, width_px: int, path: Track | None = None) -> Figure:
-    size = min(width_px, _LARGEST_SKY_PX)
+    size = min(max(round(0.55 * width_px), _SKY_PX[0]), _SKY_PX[1])
     canvas, centre, radius = Canvas(size, size), (size / 2, size / 2), size / 2 - 20
 
     def at(azimuth_deg: float, altitude_deg: float) -> Point:
@@ -60,7 +60,7 @@ def sky_figure(mark: Mark, chosen: Track, width_px: int, path: Track | None = No
     for zenith_deg in (30, 60, 90):
         canvas.circle(centre, radius * zenith_deg / 90, "none", GREY if zenith_deg == 90 else PALE)
     if mark.azimuth_deg is not None:
-        canvas.arrow(centre, at(mark.azimuth_deg, 0), GREY, 1)
+        canvas.arrow(at(mark.azimuth_deg, 12), at(mark.azimuth_deg, -3))
     if path:
         way = list(map(at, path.azimuth_deg, path.altitude_deg))
         for run in runs(path.altitude_deg > 0):
@@ -89,7 +89,8 @@ def timeline_figure(
     points = list(map(panel.at, chosen.time_s, chosen.azimuth_deg))
     for first in range(0, len(points), 4):
         canvas.line(points[first : first + 4], _colour(chosen, first), 0.6)
-    _number_points(canvas, chosen, points, [0.0] * len(points))
+    is_low = (chosen.azimuth_deg > 50) & (chosen.azimuth_deg < 180)
+    _number_points(canvas, chosen, points, (180.0 * is_low).tolist())
     caption = tr(
         "Each star's azimuth against the time in {zone}. A line joins each group, and darkness is "
         "shaded.",

@@ -61,8 +61,8 @@ def make(outing: Outing, progress: Progress) -> Plan:
     remarks = list(accuracy.notices)
     if groups < rules.groups:
         text = tr(
-            "Only {found} of the {wanted} groups fit into this night. A shorter interval would "
-            "make room for more.",
+            "Only {found} of the {wanted} groups fit into this night, one after another. A shorter "
+            "interval would make room for more.",
             found=groups,
             wanted=rules.groups,
         )
