@@ -11,6 +11,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from . import __version__
 from .formats.angle_text import AngleStyle
@@ -62,20 +63,18 @@ def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
         parser.add_argument(
             "--azimuths", type=Path, action="append", default=[], metavar="FILE.json", help=text
         )
-    if any(option.profile for option in job.options):
-        text = tr("An instrument's or observer's options, as a JSON object by their names")
-        parser.add_argument(
-            "--profile", type=Path, action="append", default=[], metavar="FILE.json", help=text
-        )
 
 
 def _add_survey(parser: argparse.ArgumentParser, options: Sequence[Option]) -> None:
     add = parser.add_argument
     add("--stations", type=Path, action="append", default=[], metavar="FILE")
     add("--iers", type=Path, metavar="FILE", help=tr("A newer finals2000A or C04 table"))
+    if any(option.profile for option in options):
+        text = tr("An instrument's or observer's options, as a JSON object by their names")
+        add("--profile", type=Path, action="append", default=[], metavar="FILE.json", help=text)
     for option in options:
         flag = "--" + option.key.replace("_", "-")
-        usual = option.default and tr("The default is {value}", value=option.default)
+        usual = tr("The default is {value}", value=option.default) if option.default else ""
         text = ". ".join(filter(None, (option.label, option.help, usual))).replace("%", "%%")
         if option.takes is Takes.FLAG:
             add(flag, action="store_true", help=text)
@@ -162,17 +161,17 @@ def _read(args: argparse.Namespace) -> str:
     )
 
 
-def _run(job: Job, args: argparse.Namespace) -> str:
-    columns = _columns(args)
+def _settings(args: argparse.Namespace, job: Job) -> dict[str, Any]:
     given = {key: value for key, value in vars(args).items() if value is not None}
-    settings, style = (
-        {**read_profiles(given.get("profile", ()), job), **given},
-        AngleStyle(args.show),
-    )
+    return {**read_profiles(given.get("profile", ()), job), **given}
+
+
+def _run(job: Job, args: argparse.Namespace) -> str:
+    columns, settings, style = _columns(args), _settings(args, job), AngleStyle(args.show)
     survey, tables = read_inputs(
         job, args.files, args.stations, args.crs, settings, args.encoding, columns
     )
-    survey = with_files(replace(survey, style=style), args.iers, given.get("azimuths", ()))
+    survey = with_files(replace(survey, style=style), args.iers, settings.get("azimuths", ()))
     outcome = run_tables(job, tables, survey, settings)
     if args.report:
         write_text(args.report, to_html(outcome.report(), style))
@@ -182,7 +181,8 @@ def _run(job: Job, args: argparse.Namespace) -> str:
 
 
 def _plan(args: argparse.Namespace) -> str:
-    given, style = vars(args), AngleStyle(args.show)
+    # A profile is written for the reduction, and a plan takes from it what it has a use for.
+    given, style = _settings(args, all_jobs()["reduce"]), AngleStyle(args.show)
     survey = read_survey(args.stations, datum_of(args.crs), given, args.encoding, _columns(args))
     survey = with_files(replace(survey, style=style), args.iers, ())
     plan = all_planners()[args.plan].run(survey, given)

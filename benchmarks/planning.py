@@ -47,7 +47,7 @@ def main():
         ours_s = usual_seconds(lambda groups=groups: api.plan("stars", groups=groups, **PLACE))
         found = api.plan("stars", groups=groups, **PLACE).to_json()["groups"]
         print(
-            f"{found} groups in a night of 14 hours: {ours_s:.2f} s. {plain_s / ours_s:.1f}× faster "
+            f"{found} groups in a winter night: {ours_s:.2f} s. {plain_s / ours_s:.1f}× faster "
             f"than Skyfield finding the stars every {STEP_MINUTES} minutes, and choosing none."
         )
     unsolved_s = usual_seconds(lambda: api.plan("stars", **{**PLACE, "latitude": 35}))

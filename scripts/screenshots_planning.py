@@ -7,13 +7,14 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def steps(app):
+    from qgis.core import QgsProject
     from qgis.PyQt.QtCore import QDate
 
     app.click("example")
     app.click("plan")
     dock = app.menu.windows.docks["planning"]
     dock.setup.station.set_name("SIM OAK")
-    dock.setup.mark.set_name("SIM FORD")
+    dock.setup.mark.set_name("SIM MILL")
     dock.setup.zone.setEditText("America/New_York")
     dock.setup.date.setDate(QDate(2026, 4, 23))
     dock.pages["when"].options.set_settings({"wanted": 2.5, "body": "sun"})
@@ -21,8 +22,12 @@ def steps(app):
     dock.options_button.setChecked(False)
     app.settle()
     app.menu.windows.workspace.show_theme("azimuths")
-    dock.pointer.slider.setValue(17 * 60)
+    for layer in QgsProject.instance().layerTreeRoot().findLayers():
+        if layer.name() == "Azimuths":
+            layer.setItemVisibilityChecked(False)
+    dock.pointer.slider.setValue(15 * 60)
     dock.pointer.centre_button.click()
+    app.iface.mapCanvas().zoomScale(300_000)
     app.iface.messageBar().clearWidgets()
     app.photograph(app.window, ROOT / "docs" / "images" / "planning.png")
 

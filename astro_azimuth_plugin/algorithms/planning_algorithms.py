@@ -8,7 +8,11 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputString, QgsProcessingParameterFileDestination
+from qgis.core import (
+    QgsProcessingOutputString,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFileDestination,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..bundle import icon_path
@@ -56,6 +60,8 @@ class PlanAlgorithm(Algorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_options(self.planner.options)
+        zone = self.parameterDefinition("ZONE")
+        zone.setFlags(zone.flags() & ~QgsProcessingParameterDefinition.Flag.FlagOptional)
         self.add_register(tr("Register"), optional=True)
         self.add_stations()
         pages = tr("HTML files (*.html)")

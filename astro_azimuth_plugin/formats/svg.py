@@ -11,6 +11,7 @@ Point = tuple[float, float]
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PURPLE = "#a2487a"  # darker than theirs, to be read as lettering
 INK, GREY, PALE = "#1b1f23", "#6e7781", "#e4e8ec"
 WHITE = "#ffffff"
 

@@ -58,6 +58,7 @@ class PlanningSetup(QObject):
         self.mark = StationPicker(workspace, "", tr("The azimuth mark"))
         for picker in (self.station, self.mark):
             picker.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+            picker.choice.setMinimumContentsLength(10)
             picker.layout().setContentsMargins(0, 0, 0, 0)
         self.date = QDateEdit(QDate.currentDate())
         self.date.setDisplayFormat("yyyy-MM-dd")

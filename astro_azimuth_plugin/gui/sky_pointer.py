@@ -13,14 +13,14 @@ from qgis.PyQt.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from qgis.PyQt.QtWidgets import QSlider, QWidget
 
 from ..formats.documents import number
-from ..formats.svg import BLUE, GREEN, GREY, INK, RED, WHITE
+from ..formats.svg import GREEN, GREY, INK, PURPLE, RED, WHITE
 from ..geodesy.datum import geodesic_from
 from ..jobs.planning.plan import Plan
 from ..messages import tr
 from ..register.layer_sheets import crs_of
 from .widgets import column, plain_label, row, tool_button
 
-_COLOURS = RED, BLUE, GREEN
+_COLOURS = RED, PURPLE, GREEN
 _ARROW_PX, _STAGGER_PX, _REACH_PX = 90, 26, 400
 _STEP_M = 100.0
 """Along the geodesic, to find which way an azimuth runs in the map's projection."""

@@ -32,5 +32,5 @@ def test_a_station_comes_from_a_file_and_bad_input_is_an_error(plan):
     stations = {"STATIONS": str(HAMILTON / "stations.csv"), "CRS": "EPSG:6318"}
     found = json.loads(plan("plan_sun", STATION="summit", **stations, **DAY)["JSON"])
     assert (found["station"], found["datum"]) == ("SUMMIT", "NAD83(2011)")
-    with pytest.raises(QgsProcessingException, match="Give the time zone"):
-        plan("plan_sun", STATION="summit", **stations)
+    with pytest.raises(QgsProcessingException, match="Did you mean “SUMMIT”"):
+        plan("plan_sun", STATION="sumit", **stations, **DAY)

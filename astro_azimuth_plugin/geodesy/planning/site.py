@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..angles import wrap_180
+from ..angles import ARCSEC_PER_RAD, wrap_180
 from ..bodies import SUN, Body
 from ..datum import Datum
 from ..deflection import Deflection
@@ -35,6 +35,7 @@ class Track:
     azimuth_deg: np.ndarray
     altitude_deg: np.ndarray
     azimuth_rate_arcsec_per_s: np.ndarray
+    zenith_rate_arcsec_per_s: np.ndarray
     hour_angle_deg: np.ndarray
     """Local, and positive in the west."""
     declination_deg: np.ndarray
@@ -77,7 +78,11 @@ class Site:
         observer_m = geocentric_m(self.datum.ellipsoid, [self.station])
         places = apparent_places(distinct, codes, epochs, observer_m)
         plumb_line_deg = self.deflection.plumb_line_deg(self.station)
-        seen = in_horizon(places, local_axes(*plumb_line_deg))
+        axes = local_axes(*plumb_line_deg)
+        seen = in_horizon(places, axes)
+        # Only the motion across the line of sight turns it.
+        along = np.sum(places.motion_per_s * places.direction, axis=0)
+        rising = axes[2] @ (places.motion_per_s - along * places.direction)
         greenwich_deg, declination_deg = places.hour_angle_and_declination_deg(slice(None))
         return Track(
             time_s=time_s,
@@ -86,6 +91,9 @@ class Site:
             azimuth_deg=seen.azimuth_deg,
             altitude_deg=seen.altitude_deg,
             azimuth_rate_arcsec_per_s=seen.azimuth_rate_arcsec_per_s,
+            zenith_rate_arcsec_per_s=-rising
+            / np.cos(np.radians(seen.altitude_deg))
+            * ARCSEC_PER_RAD,
             hour_angle_deg=wrap_180(greenwich_deg + plumb_line_deg[1]),
             declination_deg=declination_deg,
         )

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 HELP_PAGE = "planning.md"
 
+_WHERE = "station", "latitude", "longitude"
+
 
 @dataclass(frozen=True)
 class Planner:
@@ -27,7 +29,8 @@ class Planner:
 
     @property
     def options(self) -> tuple[Option, ...]:
-        return *occasion_options(), *self.own_options, *setup_options()
+        every = *occasion_options(), *self.own_options, *setup_options()
+        return tuple(sorted(every, key=lambda option: option.key not in _WHERE))
 
     def run(self, survey: Survey, given: Settings, progress: Progress = no_progress) -> Plan:
         from .outing import outing_of

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...formats.documents import Figure
 from ...formats.local_time import Clock
-from ...formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED, Canvas, Point, round_step
+from ...formats.svg import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Canvas, Point, round_step
 from ...geodesy.planning.site import runs
 from ...geodesy.planning.windows import Forecast
 from ...messages import tr
 from .time_axis import TimePanel
 
-_WINDOW, _PURPLE = "#d3efdf", "#cc79a7"
-_COLOURS = BLUE, ORANGE, GREEN, _PURPLE, GREY
+_WINDOW = "#d3efdf"
+_COLOURS = BLUE, ORANGE, GREEN, PURPLE, GREY
 _TITLE_PX, _AXIS_PX = 18, 20
 _DRAWN_POINTS = 240
 _LETTER_PX = 6.3

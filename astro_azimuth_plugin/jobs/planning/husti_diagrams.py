@@ -108,7 +108,8 @@ class HustiDiagrams:
             canvas.boxes(boxes, colour)
         canvas.box(at(first, -limit), at(last, limit), "none", GREY)
         edge = math.copysign(limit, first + 1)
-        canvas.line([at(0, 0), at(edge, edge)], WHITE, dashed=True)
+        canvas.line([at(0, 0), at(edge, edge)], WHITE)
+        canvas.line([at(0, 0), at(edge, edge)], INK, dashed=True)
         for latitude in range(first, last + 1, 15):
             x, y = at(latitude, -limit)
             canvas.line([(x, y), (x, y + 3)], GREY)

@@ -49,6 +49,8 @@ class Plan:
     method: Sequence[str]
     remarks: Sequence[Notice] = ()
     findings: Sequence[Block] = ()
+    details: Sequence[Block] = ()
+    """Of no use in the field."""
     figures: Callable[[int], list[Figure]] = field(default=lambda width_px: [])
     lists_programme: bool = True
 
@@ -70,8 +72,10 @@ class Plan:
 
     def outline(self, figure_px: int | None) -> list[Block]:
         """The plan itself, with figures of this width, or with none."""
-        blocks: list[Block] = [Paragraph(self.verdict), *self.notices]
-        blocks += self.figures(figure_px) if figure_px else []
+        return [*self._essentials(self.figures(figure_px) if figure_px else []), *self.details]
+
+    def _essentials(self, figures: Sequence[Figure] = ()) -> list[Block]:
+        blocks: list[Block] = [Paragraph(self.verdict), *self.notices, *figures]
         if self.programme and self.lists_programme:
             blocks += [Heading(tr("Programme"), 3), *settings_table(self.outing, self.programme)]
         return [*blocks, *self.findings]
@@ -159,7 +163,7 @@ class Plan:
     def field_sheet(self) -> Document:
         blank, clock = "_" * 16, self.outing.clock
         labels = tr("Date observed"), tr("Observer"), tr("Instrument no."), tr("Clock correction")
-        blocks = [*self.outline(None), Facts(self.basis()), Heading(tr("Field book"))]
+        blocks = [*self._essentials(), Facts(self.basis()), Heading(tr("Field book"))]
         blocks += [Paragraph("   ".join(f"{label} {blank}" for label in labels))]
         blocks += [Paragraph(_how_to_set())]
         for number, (each, rows) in enumerate(zip(self.programme, self._sets()), start=1):

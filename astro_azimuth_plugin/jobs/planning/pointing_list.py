@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ...formats.documents import Block, Cell, Grid, Paragraph, angle
+from ...formats.documents import Block, Cell, Grid, Paragraph, angle, number
 from ...geodesy.angles import wrap_360
 from ...geodesy.bodies import Body
 from ...geodesy.field_book import Limb
@@ -30,6 +30,9 @@ class Setting:
     turn_deg: float | None
     """Clockwise from the mark."""
     speed_arcsec_per_s: float
+    """Across the vertical wire."""
+    azimuth_rate_arcsec_per_s: float
+    zenith_rate_arcsec_per_s: float
 
     @property
     def target(self) -> str:
@@ -52,6 +55,8 @@ class Setting:
             "zenith": self.zenith_deg,
             "angle_from_mark": self.turn_deg,
             "horizontal_speed": self.speed_arcsec_per_s,
+            "azimuth_rate": self.azimuth_rate_arcsec_per_s,
+            "zenith_rate": self.zenith_rate_arcsec_per_s,
         }
 
 
@@ -74,6 +79,8 @@ def settings_along(outing: Outing, track: Track | None) -> list[Setting]:
             outing.air.zenith_deg(track.altitude_deg).tolist(),
             turns_deg,
             track.horizontal_speed_arcsec_per_s.tolist(),
+            track.azimuth_rate_arcsec_per_s.tolist(),
+            track.zenith_rate_arcsec_per_s.tolist(),
         )
     )
 
@@ -93,8 +100,14 @@ def settings_table(outing: Outing, settings: list[Setting], are_sets: bool = Tru
         columns[tr("Body")] = [each.target for each in settings]
         stars = [each.body.star for each in settings if each.body.star]
         if stars:
-            columns[tr("Magnitude")] = [f"{star.magnitude:.1f}" for star in stars]
-            columns[tr("Speed (″/s)")] = [f"{each.speed_arcsec_per_s:.1f}" for each in settings]
+            columns[tr("Mag.")] = [number(star.magnitude, 1) for star in stars]
+        # 1″ a second is 1′ a minute, which is handier for finding a body again after changing face.
+        columns[tr("dA (′/min)")] = [
+            number(each.azimuth_rate_arcsec_per_s, 1, signed=True) for each in settings
+        ]
+        columns[tr("dz (′/min)")] = [
+            number(each.zenith_rate_arcsec_per_s, 1, signed=True) for each in settings
+        ]
     meaning = tr(
         "Times are in {zone}. Azimuths are astronomic, angles run clockwise, and zenith angles "
         "include refraction.",

@@ -8,13 +8,25 @@ import numpy as np
 
 from ...formats.documents import Figure
 from ...formats.local_time import Clock
-from ...formats.svg import BLUE, GREEN, GREY, ORANGE, PALE, RED, WHITE, Canvas, Point, towards
+from ...formats.svg import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALE,
+    PURPLE,
+    RED,
+    WHITE,
+    Canvas,
+    Point,
+    towards,
+)
 from ...geodesy.planning.site import HOUR_S, Track, runs
 from ...messages import tr
 from .outing import Mark
 from .time_axis import TimePanel
 
-_GROUP_COLOURS = BLUE, RED, GREEN, "#a2487a"
+_GROUP_COLOURS = BLUE, RED, GREEN, PURPLE
 _NIGHT = "#e9eef8"
 _SKY_PX = 260, 340
 _LABEL_PX = 15
@@ -87,12 +99,9 @@ def timeline_figure(
     panel.shade(sun.time_s, is_dark, _NIGHT)
     panel.rule(clock, range(0, 361, 90), "°")
     points = list(map(panel.at, chosen.time_s, chosen.azimuth_deg))
-    for first in range(0, len(points), 4):
-        canvas.line(points[first : first + 4], _colour(chosen, first), 0.6)
-    is_low = (chosen.azimuth_deg > 50) & (chosen.azimuth_deg < 180)
-    _number_points(canvas, chosen, points, (180.0 * is_low).tolist())
+    _number_points(canvas, chosen, points, (180.0 * (chosen.azimuth_deg > 320)).tolist())
     caption = tr(
-        "Each star's azimuth against the time in {zone}. A line joins each group, and darkness is "
+        "Each star's azimuth against the time in {zone}. Each group has a colour, and darkness is "
         "shaded.",
         zone=clock.zone_name,
     )

@@ -73,7 +73,8 @@ def make(outing: Outing, progress: Progress) -> Plan:
         },
         method=_method(),
         remarks=[*_goal_notices(outing, best), *_sky_notices(outing, days)],
-        findings=[*_windows_table(outing, days, meets), *_causes_table(outing, days)],
+        findings=_windows_table(outing, days, meets),
+        details=_causes_table(outing, days),
         figures=partial(day_figures, clock, days, meets, sets, wanted_arcsec),
     )
 

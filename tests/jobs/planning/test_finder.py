@@ -19,9 +19,9 @@ def finder(stations=None, **options):
     [(20, (0.22, 0.05, 0.14)), (40, (0.27, 0.15, 0.18)), (60, (0.41, 0.47, 0.28))],
 )
 def test_polaris_answers_to_time_latitude_and_longitude_as_in_hamiltons_table(latitude, expected):
-    """Its declination was 89.23° in August 1993."""
-    plan = finder(latitude=latitude, longitude=0, date="1993-08-01")
-    assert list(plan["sensitivity"].values()) == pytest.approx(expected, abs=0.006)
+    """Its declination was 89.23° in September 1992."""
+    plan = finder(latitude=latitude, longitude=0, date="1992-09-15")
+    assert list(plan["sensitivity"].values()) == pytest.approx(expected, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -157,6 +157,13 @@ def test_bad_input_exits_with_2_and_writes_nothing(arguments, cause, tmp_path, m
     assert not list(tmp_path.iterdir())
 
 
+def test_a_plan_takes_the_profile_of_the_reduction(tmp_path, capsys):
+    profile = tmp_path / "t4.json"
+    profile.write_text('{"instrument": "wild-t4", "contact_width": 1.99}')
+    assert main(["plan", "sun", *SUMMIT, *DAY, "--profile", str(profile)]) == 0
+    assert "Instrument: Wild T4" in capsys.readouterr().out
+
+
 def test_likely_slips_in_the_place_are_warned_of():
     def finder(**options):
         stations = [*STATIONS, SITE.offset("TOWER", 80, 3000).row()]

@@ -82,9 +82,13 @@ def test_every_star_keeps_every_rule(latitude, day, rules):
     assert min(np.diff(times)) >= timedelta(minutes=rules["spacing"])
     assert site.sees("Sun", times)[1].max() <= -12
     for star, time in zip(found["programme"], times):
-        (azimuth, later), (altitude, _), _ = site.sees(star["body"], [time, time + timedelta(0, 1)])
+        (azimuth, later), (altitude, higher), _ = site.sees(
+            star["body"], [time, time + timedelta(0, 1)]
+        )
         assert 90 - altitude == pytest.approx(rules["zenith"], abs=0.005)
         assert abs(gap(later, azimuth)) * np.cos(np.radians(altitude)) > rules["speed"] - 0.01
+        rates = gap(later, azimuth), gap(altitude, higher)
+        assert (star["azimuth_rate"], star["zenith_rate"]) == pytest.approx(rates, abs=0.01)
         assert 2.5 <= catalogue()[f"HIP {star['hip']}"][5] <= rules["faintest"]
         assert "start" not in rules or not 4 <= time.hour < 21
         azimuths.append(azimuth)
