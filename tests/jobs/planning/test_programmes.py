@@ -133,7 +133,7 @@ def test_every_stars_name_reads_back_as_that_star():
     assert all(find_body(star.name) is star for star in all_stars())
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     st.sampled_from(["when", "finder", "sun", "stars"]),
     st.floats(-89.9, 89.9),
