@@ -78,7 +78,7 @@ def station_layout() -> Layout:
         Column("condition", tr("At the last visit"), "", False,
                tuple(each.value for each in Condition)),
         Column("last_visit", tr("A date, or a year"), "lastrecovered lastvisited"),
-        Column("monument", tr("What the mark is"), "marker"),
+        Column("monument", tr("Monument"), "marker"),
         Column("orthometric_height", tr("In metres. It is never taken for the ellipsoidal height"),
                "elevation elev orthoheight"),
         Column("vertical_datum", tr("Of the orthometric height")),

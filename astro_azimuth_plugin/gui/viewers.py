@@ -24,7 +24,7 @@ _OVERSAMPLING = 3
 _WIDEST_IMAGE_PX = 860
 
 
-class _Pages(QTextDocument):
+class Pages(QTextDocument):
     def loadResource(self, kind: int, url: Any) -> Any:
         """Only the report's own figures are loaded, and finely enough to print."""
         _, found, data = url.toString().partition("data:image/svg+xml;base64,")
@@ -47,7 +47,7 @@ def write_pdf(html: str, path: Path) -> None:
         writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
         writer.setPageOrientation(QPageLayout.Orientation.Landscape)
         writer.setPageMargins(QMarginsF(12, 12, 12, 12), QPageLayout.Unit.Millimeter)
-        pages = _Pages()
+        pages = Pages()
         pages.documentLayout().setPaintDevice(writer)
         pages.setHtml(html)
         pages.setPageSize(QSizeF(writer.width(), writer.height()))
@@ -63,7 +63,7 @@ class ReportViewer(QDialog):
         self.html = to_html(report, angle_style())
         browser = QTextBrowser()
         browser.setStyleSheet("QTextBrowser { background: white; }")  # as paper, in any theme
-        browser.setDocument(_Pages(browser))
+        browser.setDocument(Pages(browser))
         browser.setHtml(self.html)
         self.status = plain_label()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

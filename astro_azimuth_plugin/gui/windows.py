@@ -21,6 +21,7 @@ from .browser_dock import BrowserDock
 from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
 from .misclosure_dock import MisclosureDock
+from .planning_dock import PlanningDock
 from .register_dialogs import CopyRegisterDialog, NewRegisterDialog, OpenRegisterDialog
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
@@ -126,6 +127,9 @@ class Windows:
     def show_browser(self) -> None:
         self._dock("browser", lambda: BrowserDock(self.workspace, self.station_actions))
 
+    def show_planning(self) -> None:
+        self._dock("planning", lambda: PlanningDock(self.workspace))
+
     def show_audit(self) -> None:
         self.workspace.require()
         self._dock("audit", lambda: AuditDock(self.workspace, self._show_result)).run()
@@ -168,7 +172,7 @@ class Windows:
             dialog.reject()
         self.workspace.close()
         for dock in self.docks.values():
-            if isinstance(dock, (BrowserDock, MisclosureDock)):
+            if isinstance(dock, (BrowserDock, MisclosureDock, PlanningDock)):
                 dock.release()
             self.iface.removeDockWidget(dock)
         for widget in (*self.dialogs.values(), *self.docks.values(), self._owner):

@@ -183,7 +183,7 @@ def _differences(sources: list[_Source]) -> tuple[Grid, list[Notice]]:
             ]
         )
     return Grid(
-        [tr("Source"), tr("Less"), tr("Difference"), "σ", tr("At 95%")], rows, failed
+        [tr("Source"), tr("Compared with"), tr("Difference"), "σ", tr("At 95%")], rows, failed
     ), notices
 
 

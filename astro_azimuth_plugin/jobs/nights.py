@@ -37,7 +37,7 @@ def layout() -> Layout:
         columns.mark_column(False),
         replace(columns.date_column(), is_usual=True),
         Column("stars", tr("How many, which is the night's weight"), "s sets weight", True),
-        Column("latitude", tr("Astronomic"), "astrolatitude lat", True),
+        Column("latitude", tr("Astronomic latitude"), "astrolatitude lat", True),
         Column("sigma_latitude", sigma, "", True),
         Column("longitude", tr("Astronomic, east positive"), "astrolongitude lon", True),
         Column("sigma_longitude", tr("Of Λ cos φ, in arcseconds. Blank takes the latitude's")),

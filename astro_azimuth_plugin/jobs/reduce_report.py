@@ -132,7 +132,7 @@ def sky_tables(
                 angle(places.semi_diameter_deg[index]),
             ]
         )
-    time_headers = [tr("Row"), tr("Recorded"), tr("Clock"), "UTC", "DUT1", tr("From"), "UT1"]
+    time_headers = [tr("Row"), tr("Recorded"), tr("Clock"), "UTC", "DUT1", tr("Source"), "UT1"]
     sky_headers = [
         tr("Row"),
         tr("Body"),
@@ -197,7 +197,7 @@ def corrections_table(
             ]
         )
     headers = [tr("Row"), tr("Circle"), tr("Level M"), tr("Its tilt"), tr("Clock"), tr("Contacts")]
-    headers += [tr("Curvature"), tr("Personal"), tr("Those three, added to a")]
+    headers += [tr("Curvature"), tr("Personal"), tr("Sum of the three")]
     return [Heading(tr("First-order corrections"), 3), Grid(headers, cells), *remark]
 
 

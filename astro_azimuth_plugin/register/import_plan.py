@@ -59,7 +59,7 @@ class Plan:
             ),
             (
                 tr("Likely duplicates"),
-                [tr("And"), tr("Why")],
+                [tr("Other station"), tr("Why")],
                 [[a.name, b.name, why] for a, b, why in self.duplicates[:_MOST_LISTED]],
             ),
             (
@@ -279,7 +279,7 @@ def likely_duplicates(
     for first, second in _repeats([name_key(each.name) for each in stations], first_new):
         gap_m = distance_m(stations[first], stations[second])
         if gap_m < _NAMESAKE_M or not all(stations[at].particulars.pid for at in (first, second)):
-            found[first, second] = tr("the same name, {gap:,.0f} m apart", gap=gap_m)
+            found[first, second] = tr("the same name, {gap:.0f} m apart", gap=gap_m)
     for pair in _repeats([each.particulars.pid for each in stations], first_new):
         found[pair] = tr("the same identifier")
     for pair in close_pairs(stations, _DUPLICATE_M) if len(stations) > first_new else ():

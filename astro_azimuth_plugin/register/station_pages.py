@@ -237,7 +237,7 @@ def station_page(register: Register, survey: Survey, station: Station) -> Docume
         ),
         (
             tr("Earlier values"),
-            [tr("Until"), tr("It had")],
+            [tr("Until"), tr("Values")],
             [[each.superseded, each.difference] for each in page.versions],
         ),
     ]
