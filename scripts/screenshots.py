@@ -52,6 +52,46 @@ def guided_tie(app):
     app.photograph(app.window, IMAGES / "tie-map.png")
 
 
+def planning(app):
+    from qgis.core import QgsProject
+    from qgis.PyQt.QtCore import QDate
+
+    app.click("plan")
+    dock = app.menu.windows.docks["planning"]
+    dock.setup.station.set_name("SIM OAK")
+    dock.setup.mark.set_name("SIM MILL")
+    dock.setup.zone.setEditText("America/New_York")
+    dock.setup.date.setDate(QDate(2026, 4, 23))
+    dock.pages["when"].options.set_settings({"wanted": 2.5, "body": "sun"})
+    dock.tabs.setCurrentWidget(dock.pages["when"])
+    dock.options_button.setChecked(False)
+    app.settle()
+    app.menu.windows.workspace.show_theme("azimuths")
+    for layer in QgsProject.instance().layerTreeRoot().findLayers():
+        if layer.name() == "Azimuths":
+            layer.setItemVisibilityChecked(False)
+    dock.pointer.slider.setValue(15 * 60)
+    dock.pointer.centre_button.click()
+    app.iface.mapCanvas().zoomScale(300_000)
+    app.iface.messageBar().clearWidgets()
+    app.photograph(app.window, IMAGES / "planning.png")
+
+
+def inventory(app):
+    dialog = app.click("stations")
+    dialog.editor.open_file(EXAMPLES / "simulated-datasheet.txt")
+    dialog.resize(1040, 480)
+    app.photograph(dialog, IMAGES / "import.png")
+    dialog.save_button.click()
+    app.settle()
+    dialog.close()
+    app.click("browse")
+    dock = app.menu.windows.docks["browser"]
+    dock.view.choose([[station.name for station in dock.found].index("SIM PEAK")])
+    app.iface.messageBar().clearWidgets()
+    app.photograph(app.window, IMAGES / "browser.png")
+
+
 def steps(app):
     app.click("example")
     app.iface.messageBar().clearWidgets()
@@ -62,6 +102,8 @@ def steps(app):
     app.menu.windows.docks["results"].buttons[1].click()
     app.photograph(app.menu.windows.dialogs["black"], IMAGES / "black.png")
     app.menu.windows.dialogs["black"].close()
+    planning(app)
+    inventory(app)
     guided_tie(app)
 
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QSplitter, QTabWidget
+from qgis.PyQt.QtWidgets import QProgressBar, QSplitter, QTabWidget
 
 from ..formats.blank_book import write_blank_book
 from ..formats.documents import Document, Facts, Heading, Paragraph
@@ -26,8 +25,8 @@ from .option_form import OptionForm
 from .planning_setup import PlanningSetup, for_survey
 from .sky_pointer import SkyPointer
 from .tasks import Task
-from .viewers import ManualViewer, Pages, ReportViewer
-from .widgets import MessagePane, column, panel, row, tool_button
+from .viewers import Pages, ReportViewer, help_button
+from .widgets import MessagePane, ask_for_file, column, panel, row, tool_button
 from .workspace import Workspace
 
 _PAUSE_MS, _SLOW_MS = 250, 400
@@ -125,10 +124,10 @@ class PlanningDock(QgsDockWidget):
                 tr("Field sheet"), "/mActionFilePrint.svg", lambda: self._view(Plan.field_sheet)
             ),
             "book": tool_button(tr("Blank book"), "/mActionFileSave.svg", self._ask_for_book),
-            "help": tool_button(tr("Help"), "/mActionHelpContents.svg", self._help),
+            "help": help_button(self, HELP_PAGE),
         }
-        *outputs, help_button = self.buttons.values()
-        footer = row(*outputs, None, help_button)
+        *outputs, manual = self.buttons.values()
+        footer = row(*outputs, None, manual)
         footer.setSpacing(0)
         content = column(self.setup.header, (self.tabs, 1), self._busy, self.pointer, footer)
         self.setWidget(panel(content))
@@ -236,29 +235,15 @@ class PlanningDock(QgsDockWidget):
         if self.plan:
             ReportViewer(self, document(self.plan)).show()
 
-    def _help(self) -> None:
-        viewer = ManualViewer(self, HELP_PAGE)
-        viewer.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        viewer.show()
-
     def _ask_for_book(self) -> None:
         plan = self.plan
-        if plan is None:
-            return
-        usual = Path(recall("folder")) / f"field-book-{plan.outing.clock.day}.xlsx"
-        name, kind = QFileDialog.getSaveFileName(
-            self, tr("Save a blank field book"), str(usual), "XLSX (*.xlsx);;CSV (*.csv)"
-        )
-        if not name:
-            return
-        path = Path(name if Path(name).suffix else f"{name}.{kind.split()[0].lower()}")
-        remember("folder", str(path.parent))
         with self._workspace.reporting():
-            # The dialog has asked about replacing the name as typed, but not this one.
-            if path != Path(name) and path.exists():
-                raise InputError(tr("{name} exists. Choose another name.", name=path.name))
-            write_blank_book(path, plan.blank_book())
-            self._workspace.say(tr("Saved as {name}.", name=path.name))
+            name = f"field-book-{plan.outing.clock.day}.xlsx" if plan else ""
+            if plan and (
+                path := ask_for_file(self, tr("Save a blank field book"), name, "xlsx", "csv")
+            ):
+                write_blank_book(path, plan.blank_book())
+                self._workspace.say(tr("Saved as {name}.", name=path.name))
 
 
 def _no_stations() -> Survey:

@@ -9,12 +9,11 @@ from typing import Any
 
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QProgressDialog
+from qgis.PyQt.QtWidgets import QInputDialog, QProgressDialog
 
 from ..geodesy.stations import Station
 from ..maps.sheet_layout import export_sheets, sheet_layout
 from ..messages import CancelledError, InputError, tr
-from ..preferences import recall, remember
 from ..register.copying import back_up
 from ..register.exporting import FORMATS, export_stations
 from ..register.project import sheets_layer
@@ -23,6 +22,7 @@ from ..register.station_pages import station_page, write_sheets
 from .tasks import Task
 from .viewers import ReportViewer
 from .visit_dialog import VisitDialog
+from .widgets import ask_for_file
 from .workspace import Workspace
 
 
@@ -35,21 +35,6 @@ class StationActions:
         self, description: str, work: Callable[[Any], Any], done: Callable[[Any], object]
     ) -> None:
         self._workspace.tasks.start(Task(description, work, done, self._workspace.complain))
-
-    def _ask_for_file(self, title: str, name: str, suffixes: tuple[str, ...]) -> Path | None:
-        kinds = ";;".join(f"{suffix.upper()} (*.{suffix})" for suffix in suffixes)
-        chosen, kind = QFileDialog.getSaveFileName(
-            self._owner, title, str(Path(recall("folder")) / name), kinds
-        )
-        if not chosen:
-            return None
-        path = Path(chosen)
-        remember("folder", str(path.parent))
-        return (
-            path
-            if path.suffix.lower()[1:] in suffixes
-            else Path(f"{chosen}.{kind.split()[0].lower()}")
-        )
 
     def show_page(self, station: Station) -> None:
         register = self._workspace.require()
@@ -113,7 +98,7 @@ class StationActions:
         )
 
     def print_sheets(self, stations: list[Station], path: Path | None = None) -> None:
-        target = path or self._ask_for_file(tr("Station sheets"), "sheets.pdf", ("pdf",))
+        target = path or ask_for_file(self._owner, tr("Station sheets"), "sheets.pdf", "pdf")
         if target:
             self._with_sheets(stations, lambda layout: self._export_sheets(layout, target))
 
@@ -137,7 +122,7 @@ class StationActions:
     def export(self, stations: list[Station] | None = None) -> None:
         register, path = (
             self._workspace.require(),
-            self._ask_for_file(tr("Export stations"), "stations", FORMATS),
+            ask_for_file(self._owner, tr("Export stations"), "stations", *FORMATS),
         )
         if path:
             self._read(
@@ -154,8 +139,8 @@ class StationActions:
 
     def back_up(self) -> None:
         register = self._workspace.require()
-        path = self._ask_for_file(
-            tr("Back up the register"), f"{register.storage.title} backup.gpkg", ("gpkg",)
+        path = ask_for_file(
+            self._owner, tr("Back up the register"), f"{register.storage.title} backup.gpkg", "gpkg"
         )
         if path:
             self._read(

@@ -10,15 +10,15 @@ from qgis.gui import QgsGui
 from qgis.PyQt.QtCore import QByteArray, QMarginsF, QSizeF, Qt, QUrl
 from qgis.PyQt.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 from qgis.PyQt.QtSvg import QSvgRenderer
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QTextBrowser
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser
 
 from ..bundle import shipped
 from ..formats.documents import Document
 from ..formats.output import replacing, write_text
 from ..formats.rendering import to_html
 from ..messages import InputError, tr
-from ..preferences import angle_style, recall, remember
-from .widgets import column, plain_label, row, tool_button
+from ..preferences import angle_style
+from .widgets import ask_for_file, column, plain_label, row, tool_button
 
 _OVERSAMPLING = 3
 _WIDEST_IMAGE_PX = 860
@@ -75,13 +75,10 @@ class ReportViewer(QDialog):
         self.resize(1080, 680)
 
     def _save(self, suffix: str) -> None:
-        usual = str(Path(recall("folder")) / f"report.{suffix}")
-        name, _ = QFileDialog.getSaveFileName(self, tr("Save report"), usual, f"*.{suffix}")
-        if not name:
-            return
-        path = Path(name if Path(name).suffix else f"{name}.{suffix}")
-        remember("folder", str(path.parent))
         try:
+            path = ask_for_file(self, tr("Save report"), f"report.{suffix}", suffix)
+            if path is None:
+                return
             if suffix == "pdf":
                 write_pdf(self.html, path)
             else:

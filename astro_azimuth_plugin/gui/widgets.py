@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -11,6 +12,7 @@ from qgis.PyQt.QtCore import QByteArray, QLocale, QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import (
+    QFileDialog,
     QHBoxLayout,
     QLabel,
     QTextBrowser,
@@ -21,8 +23,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ..formats.documents import Block, Figure
 from ..formats.rendering import fragment_html
-from ..messages import InputError
-from ..preferences import angle_style
+from ..messages import InputError, tr
+from ..preferences import angle_style, recall, remember
 
 
 def _filled(layout: Any, items: Sequence[Any]) -> Any:
@@ -85,6 +87,24 @@ def tool_button(label: str, theme_icon: str, act: Callable[[], object] | None = 
     else:
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
+
+
+def ask_for_file(parent: Any, title: str, name: str, *suffixes: str) -> Path | None:
+    """To save to. None if the user thinks better of it."""
+    kinds = ";;".join(f"{suffix.upper()} (*.{suffix})" for suffix in suffixes)
+    chosen, kind = QFileDialog.getSaveFileName(
+        parent, title, str(Path(recall("folder")) / name), kinds
+    )
+    if not chosen:
+        return None
+    path = Path(chosen)
+    remember("folder", str(path.parent))
+    if path.suffix.lower()[1:] in suffixes:
+        return path
+    path = Path(f"{chosen}.{(kind or suffixes[0]).split()[0].lower()}")
+    if path.exists():  # the dialog asked only about the name as it was typed
+        raise InputError(tr("{name} exists. Choose another name.", name=path.name))
+    return path
 
 
 class MessagePane(QTextBrowser):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DATA, THIRD_PARTY, degrees, gap, run, third_party
+from support import EXAMPLES, THIRD_PARTY, degrees, gap, run, third_party
 
 from astro_azimuth_plugin import api
 from astro_azimuth_plugin.formats.bulk import Bulk
@@ -17,7 +17,7 @@ from astro_azimuth_plugin.formats.tables import Table
 from astro_azimuth_plugin.geodesy.datum import datum_of
 from astro_azimuth_plugin.geodesy.projections import grid_points
 
-SHEET = (DATA / "simulated-datasheet.txt").read_text()
+SHEET = (EXAMPLES / "simulated-datasheet.txt").read_text()
 
 
 def read_text(folder, text, encoding="utf-8"):
@@ -33,7 +33,7 @@ def only_station(name):
 def test_a_datasheet_gives_all_its_parts(tmp_path):
     found = read_text(tmp_path, SHEET)
     expected = {
-        "name": "SIM RIDGE", "latitude": 39.9, "longitude": -79.7, "height": 400.125,
+        "name": "SIM PEAK", "latitude": 39.9, "longitude": -79.7, "height": 400.125,
         "orthometric_height": 433.25, "geoid_height": -33.125, "laplace": 2.5, "order": "second",
         "sigma_north": 0.005, "sigma_east": 0.004, "condition": "poor", "last_visit": "1999-05-04",
         "retrieved": "2020-03-03", "description": "ON THE HIGHEST POINT OF THE RIDGE.",
@@ -164,7 +164,7 @@ def test_a_file_that_gives_nothing_says_why(tmp_path, text, why):
         read_text(tmp_path, text)
 
 
-SAMPLES = [DATA / "simulated-datasheet.txt"]
+SAMPLES = [EXAMPLES / "simulated-datasheet.txt"]
 SAMPLES += [
     path for kind in ("ngs", "opus", "gsi") for path in sorted(THIRD_PARTY.glob(f"{kind}/*"))
 ]

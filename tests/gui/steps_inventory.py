@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QTextBrowser
 
-DATA, DATABASE = Path(os.environ["DATA"]), os.environ["DATABASE"]
+DATABASE = os.environ["DATABASE"]
 AWKWARD = ["=1+1", "<b>x</b>", 'O\'Hara "2"', "[% 1+1 %]"]
 
 
@@ -20,6 +20,8 @@ def messages(app):
 
 
 def import_files(app):
+    from astro_azimuth_plugin.bundle import shipped
+
     dialog = app.click("new")
     dialog.file.setFilePath(str(Path.cwd() / "inventory"))
     dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
@@ -28,7 +30,10 @@ def import_files(app):
     rows = (f"{name}\t39 54 0{at + 1}\t-79 42 00\n" for at, name in enumerate(AWKWARD))
     Path("awkward.txt").write_text("name\tlat\tlon\n" + "".join(rows))
     dialog = app.click("stations")
-    for path, count in ((DATA / "simulated-datasheet.txt", 2), (Path.cwd() / "awkward.txt", 4)):
+    for path, count in (
+        (shipped("examples") / "simulated-datasheet.txt", 2),
+        (Path.cwd() / "awkward.txt", 4),
+    ):
         dialog.editor.open_file(path)
         app.settle()
         assert f"{count} added" in dialog.messages.toPlainText()
@@ -109,7 +114,7 @@ def share(app):
         )
     assert stations.commitChanges()
     app.settle(2.5)
-    assert "Two people changed “SIM RIDGE”" in messages(app)
+    assert "Two people changed “SIM PEAK”" in messages(app)
     app.click("audit")
     assert {each.kind for each in app.menu.windows.docks["audit"].findings} == {"Conflict", "Stale"}
     app.click("recompute")

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from defusedxml import ElementTree
 from support import (
-    DATA,
+    EXAMPLES,
     HAMILTON,
     add_stations,
     change,
@@ -33,7 +33,7 @@ from astro_azimuth_plugin.register.station_history import earlier_versions, log_
 from astro_azimuth_plugin.register.station_pages import station_page
 from astro_azimuth_plugin.register.stations import read_stations, stored_stations
 
-SHEET = DATA / "simulated-datasheet.txt"
+SHEET = EXAMPLES / "simulated-datasheet.txt"
 AWKWARD = ["=1+1", "<b>x</b>", 'O\'Hara "2"']
 
 
@@ -51,9 +51,9 @@ def station(name, north=0.0, **more):
 
 def test_a_datasheet_becomes_a_station_with_its_lines_and_a_second_import_changes_nothing(empty):
     import_file(empty, SHEET)
-    assert query(empty, "SELECT name FROM azimuth_marks") == [("SIM RIDGE RM 1",)]
+    assert query(empty, "SELECT name FROM azimuth_marks") == [("SIM PEAK RM 1",)]
     assert query(empty, "SELECT mark, round(length, 1) FROM azimuths ORDER BY 2 DESC, 1") == [
-        ("SIM RIDGE RM 1", 20.0), ("SIM RIDGE AZ MK", None), ("SIM SPIRE", None),
+        ("SIM PEAK RM 1", 20.0), ("SIM PEAK AZ MK", None), ("SIM SPIRE", None),
     ]  # fmt: skip
     before = contents(empty)
     assert import_file(empty, SHEET).unchanged == 2
@@ -64,10 +64,10 @@ def test_a_newer_datasheet_supersedes_and_an_older_one_is_skipped(empty, tmp_pat
     import_file(empty, SHEET)
     newer = edited_sheet(tmp_path, ("3, 2020", "3, 2024"), ("54 00.00000", "54 00.01000"))
     assert len(import_file(empty, newer).changed) == 2
-    (old,) = earlier_versions(empty, read_stations(empty).require("SIM RIDGE"))
+    (old,) = earlier_versions(empty, read_stations(empty).require("SIM PEAK"))
     assert old.position_deg == (39.9, -79.7)
     assert "newer datasheet" in import_file(empty, SHEET).skipped[0][1]
-    assert read_stations(empty).require("SIM RIDGE").latitude_deg > 39.9
+    assert read_stations(empty).require("SIM PEAK").latitude_deg > 39.9
 
 
 def test_datums_and_heights_are_never_mixed_silently(empty_file, tmp_path):
