@@ -56,7 +56,7 @@ class _Line:
 
 
 def read_datasheets(text: str, source: str) -> Intake:
-    if re.search(r"<(pre|html)\b", text[:20_000], re.IGNORECASE):
+    if re.search(r"<(pre|html)\b", text, re.IGNORECASE):
         text = html.unescape(_TAG.sub("", text))
     intake, unplaced = Intake(source), []
     for pid, retrieved, lines in _sheets(text.replace("\xa0", " ")):
@@ -89,7 +89,7 @@ def _sheets(text: str) -> Iterator[tuple[str, str, list[_Line]]]:
         if line and (line[1] != pid or OPENING.match(raw)):
             if lines:
                 yield pid, retrieved, lines
-            pid, retrieved, lines = line[1], latest, []
+            pid, retrieved, latest, lines = line[1], latest, "", []
         if line:
             lines.append(_Line(number, line[2], line[3]))
     if lines:
@@ -175,6 +175,7 @@ class _Sheet:
                 place=Place(self.intake.source, self.lines[0].number),
             )
         )
+        self.intake.sheets.append(self.pid)
         self.intake.visits += visits
         self.intake.superseded += [
             SupersededPosition(self.pid, *old[:3]) for old in self._positions(" ")

@@ -68,6 +68,8 @@ class Intake:
     superseded: list[SupersededPosition] = field(default_factory=list)
     references: list[Reference] = field(default_factory=list)
     sights: list[Sight] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    """The identifiers of the stations that came from datasheets."""
     notices: list[Notice] = field(default_factory=list)
 
     @classmethod

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..geodesy.datum import Datum
 from ..geodesy.stations import word_for
-from ..messages import InputError, Place, tr
+from ..messages import InputError, Notice, Place, Severity, tr
 from . import datasheets, gsi
 from .bulk import without_collection
 from .documents import Block, Grid, Heading, angle, arcsec, metres
 from .intake import Intake
+from .numbers import METRES
 from .opus import read_opus
 from .rows import Spelling
 from .sheets import decoded, read_bytes
@@ -21,6 +23,7 @@ from .tables import Table, read_table
 
 _SNIFFED_BYTES = 200_000
 _MOST_SHOWN = 200
+_HEIGHTS = ("height", "orthometric_height")
 
 
 def _format(text: str) -> str:
@@ -49,7 +52,34 @@ def is_table(path: Path) -> bool:
 
 @without_collection()
 def table_intake(table: Table, datum: Datum, spelling: Spelling) -> Intake:
+    unitless = [
+        key
+        for key in _HEIGHTS
+        if table.units.get(key, "") not in METRES
+        and any(cell[-1].isdigit() for cell in table.cells(key))
+    ]
+    if spelling.height_unit:
+        table = replace(
+            table,
+            units={
+                **table.units,
+                **{key: spelling.height_unit for key in unitless if not table.units.get(key)},
+            },
+        )
     stations, notices = stations_from(table, datum, spelling)
+    if (
+        unitless
+        and not spelling.height_unit
+        and datum.is_projected
+        and datum.unit_m != 1
+        and table.cells("easting")
+    ):
+        text = tr(
+            "The CRS is not in metres, and the column “{column}” has no unit. Say what its heights "
+            "are in, by the option or in its header.",
+            column=table.headers.get(unitless[0], unitless[0]),
+        )
+        notices += (Notice("height-unit", text, Severity.DOUBT),)
     if not stations:
         raise InputError(tr("No row has coordinates."), Place(table.source))
     return Intake(table.source, stations, notices=list(notices))
@@ -92,6 +122,7 @@ def intake_blocks(intake: Intake) -> list[Block]:
                 tr("Latitude"),
                 tr("Longitude"),
                 tr("Height h"),
+                tr("Orthometric height"),
                 tr("Laplace"),
                 tr("Datum"),
                 tr("Condition"),
@@ -103,6 +134,7 @@ def intake_blocks(intake: Intake) -> list[Block]:
                     angle(s.latitude_deg, "ns", 5),
                     angle(s.longitude_deg, "ew", 5),
                     metres(s.height_m, 3),
+                    metres(s.particulars.orthometric_height, 3),
                     arcsec(s.laplace_arcsec, True),
                     s.particulars.datum,
                     word_for(s.particulars.condition),

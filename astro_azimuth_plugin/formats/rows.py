@@ -40,6 +40,7 @@ class Spelling:
     angles: BareAngles | None = None
     zone: str = ""
     date_order: DateOrder | None = None
+    height_unit: str = ""
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Spelling:
@@ -47,7 +48,9 @@ class Spelling:
         if zone:
             check_zone(zone)
         bare = BareAngles(angles) if angles else None
-        return cls(bare, zone or "", DateOrder(order) if order else None)
+        return cls(
+            bare, zone or "", DateOrder(order) if order else None, settings.get("height_unit") or ""
+        )
 
 
 class Rows:

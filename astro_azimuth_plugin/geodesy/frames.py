@@ -38,6 +38,7 @@ def is_frame_of(label: str, datum: Datum) -> bool:
 def sigma_between_m(label: str, datum: Datum) -> float | None:
     """How far apart two realisations of NAD 83 may lie. None if either is something else."""
     keys = _key(label), _key(datum.name)
-    if not all(key.startswith("NAD83") for key in keys):
+    # The Pacific and Mariana frames move with other plates, and lie metres from the rest.
+    if not all(key.startswith("NAD83") and not re.search("[PM]A", key) for key in keys):
         return None
     return SIGMA_FIRST_NAD83_M if {"NAD83", "NAD831986"} & set(keys) else SIGMA_OTHER_NAD83_M

@@ -19,7 +19,7 @@ def set_dispatcher(dispatch: Dispatcher | None) -> None:
 
 
 def on_main_thread(function: Function) -> Function:
-    """The function must take and return plain values, never pyproj's objects."""
+    """The function must never take or return pyproj's objects."""
 
     @functools.wraps(function)
     def dispatched(*args: Any, **kwargs: Any) -> Any:

@@ -110,6 +110,10 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def qualified(name: str, pid: str) -> str:
+    return f"{name} ({pid})" if pid else name
+
+
 class StationIndex:
     def __init__(self, stations: Iterable[Station]) -> None:
         self._by_key: dict[str, list[Station]] = {}
@@ -128,7 +132,14 @@ class StationIndex:
         return index
 
     def named(self, name: str) -> list[Station]:
-        return self._by_key.get(name_key(name), [])
+        """Any station also answers to its name with its identifier, as in OAK (AB1234)."""
+        key = name_key(name)
+        plain, _, pid = key.rpartition(" (")
+        return self._by_key.get(key) or [
+            each
+            for each in self._by_key.get(plain, ())
+            if f"{name_key(each.particulars.pid)})" == pid
+        ]
 
     def find(self, name: str, place: Place | None = None) -> Station | None:
         """Two stations may share a name, but then no observation can use it."""

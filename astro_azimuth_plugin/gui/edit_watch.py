@@ -19,7 +19,7 @@ class EditWatch(QObject):
         self, register: Register, table_name: str, layer: Any, complain: Callable[[str], None]
     ) -> None:
         super().__init__()
-        self._register, self._table_name, self._layer = register, table_name, layer
+        self._register, self._table_name, self.layer = register, table_name, layer
         self._complain = complain
         self._mark: int | None = None
         self._theirs: list[Record] = []
@@ -34,7 +34,7 @@ class EditWatch(QObject):
             self._mark = history_mark(self._register)
 
     def _before_saving(self) -> None:
-        edits, self._theirs = self._layer.editBuffer(), []
+        edits, self._theirs = self.layer.editBuffer(), []
         if self._mark is None or edits is None:
             return
         values = edits.changedAttributeValues()
@@ -43,7 +43,7 @@ class EditWatch(QObject):
             self._theirs = changes_since(self._register, self._mark, self._table_name, edited)
         for gone in (each for each in self._theirs if each["change"] == "deleted"):
             own = [
-                f"{self._layer.fields()[at].name()} = {value}"
+                f"{self.layer.fields()[at].name()} = {value}"
                 for at, value in values.get(gone["feature"], {}).items()
             ]
             own += [

@@ -14,6 +14,7 @@ from ..register.project import extent_of, layers_of
 from ..register.results import stored_report
 from ..register.schema import LAPLACE_STATIONS, MISCLOSURES
 from .summary_view import SummaryView
+from .viewers import help_button
 from .widgets import FigurePane, column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
@@ -37,7 +38,10 @@ class MisclosureDock(QgsDockWidget):
             tr("Print layout"), "/mActionNewLayout.svg", self.open_layout
         )
         content = column(
-            self.verdict, (self.view, 3), (self.figure, 2), row(None, self.layout_button)
+            self.verdict,
+            (self.view, 3),
+            (self.figure, 2),
+            row(self.layout_button, None, help_button(self, "laplace.md")),
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)

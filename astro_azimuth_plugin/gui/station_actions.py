@@ -12,13 +12,14 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QInputDialog, QProgressDialog
 
 from ..geodesy.stations import Station
-from ..maps.sheet_layout import export_sheets, sheet_layout
+from ..maps.sheet_layout import Sheet, export_sheets, sheet_layout
 from ..messages import CancelledError, InputError, tr
 from ..register.copying import back_up
 from ..register.exporting import FORMATS, export_stations
-from ..register.project import sheets_layer
+from ..register.layer_sheets import crs_of
 from ..register.station_history import earlier_versions, restore
-from ..register.station_pages import station_page, write_sheets
+from ..register.station_pages import station_page
+from ..register.station_sheets import station_sheets
 from .tasks import Task
 from .viewers import ReportViewer
 from .visit_dialog import VisitDialog
@@ -76,14 +77,14 @@ class StationActions:
         if not stations:
             raise InputError(tr("There are no stations."))
 
-        def done(_: object) -> None:
+        def done(sheets: list[Sheet]) -> None:
             self._workspace.show_theme("azimuths")
             with self._workspace.reporting():
-                then(sheet_layout(project, sheets_layer(project, register)))
+                then(sheet_layout(project, sheets, crs_of(register.datum.geographic_crs)))
 
-        self._workspace.write(
+        self._read(
             tr("Station sheets"),
-            lambda progress: write_sheets(
+            lambda progress: station_sheets(
                 register, self._workspace.snapshot().survey, stations, progress
             ),
             done,

@@ -53,7 +53,7 @@ class Workspace(QObject):
         self.register: Register | None = None
         self.tasks = Tasks()
         self._refused: set[Location] = set()
-        self._watches: dict[str, EditWatch] = {}
+        self._watches: list[EditWatch] = []
         self._told: set[int] | None = None
         self._asking: Future[object] | None = None
         self._is_lost = False
@@ -86,8 +86,10 @@ class Workspace(QObject):
                 with self.reporting():
                     self._take(Register(location))
             self.refresh()
-        elif self.register and not self._is_lost and self._has_changed(self.register):
+        elif self.register and self._has_changed(self.register):
             self.refresh()
+        elif self.register:
+            self._watch_edits(self.register)
 
     def _take(self, register: Register | None) -> None:
         self.register, self._is_lost = register, False
@@ -100,18 +102,24 @@ class Workspace(QObject):
         """A server is asked in the background, and its answer is taken at the next look."""
         if isinstance(register.location, Path):
             return self._stamp != register.storage.stamp()
-        answer = self._asking
+        answer, database = self._asking, register.location
         if answer is None:
-            self._asking = self._asker.submit(register.storage.stamp)
+            # QGIS would ask for a password each time that it failed to reach the server.
+            is_lost = self._is_lost
+            self._asking = self._asker.submit(
+                lambda: None if is_lost and not database.answers() else register.storage.stamp()
+            )
         if answer is None or not answer.done():
             return False
         self._asking = None
         try:
-            return self._stamp != answer.result()
+            stamp = answer.result()
         except InputError as error:
-            self._is_lost = True  # until the user next does something
-            self.complain(error)
-            return False
+            stamp = None
+            if not self._is_lost:
+                self.complain(error)
+        self._is_lost = stamp is None
+        return stamp not in (None, self._stamp)
 
     def refresh(self) -> None:
         self._snapshot = self._asking = None
@@ -124,11 +132,11 @@ class Workspace(QObject):
         self.changed.emit()
 
     def _watch_edits(self, register: Register) -> None:
-        self._watches = {
-            layer.id(): self._watches.get(layer.id())
-            or EditWatch(register, name, layer, self.complain)
+        known = {watch.layer: watch for watch in self._watches}
+        self._watches = [
+            known.get(layer) or EditWatch(register, name, layer, self.complain)
             for name, layer in layers.layers_of(self.project, register)
-        }
+        ]
 
     def _tell_of_conflicts(self, register: Register) -> None:
         """Those from before the register was opened are left to the audit."""
@@ -176,7 +184,6 @@ class Workspace(QObject):
     def require(self) -> Register:
         if self.register is None:
             raise InputError(tr("Open or make a register first, or try Open example."))
-        self._is_lost = False
         return self.register
 
     def snapshot(self) -> Snapshot:

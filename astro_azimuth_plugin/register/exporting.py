@@ -45,12 +45,13 @@ def export_stations(register: Register, stations: Sequence[Station], path: Path)
 def _record(station: Station, register: Register) -> exports.Record:
     values = {**geodetic_record(station), **particulars_record(station)}
     return {
-        "name": station.name,
+        "name": station.name.removesuffix(f" ({station.particulars.pid})"),
         "kind": station.kind.value,
         "latitude (deg)": station.latitude_deg,
         "longitude (deg)": station.longitude_deg,
         **{name: value for name, value in values.items() if name != "computed_by"},
         "datum": register.datum.name,
+        "published on": station.particulars.datum,
     }
 
 

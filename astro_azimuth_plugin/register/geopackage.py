@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsException,
     QgsFields,
@@ -24,6 +23,7 @@ from qgis.core import (
 
 from ..messages import InputError, Place, tr
 from ..qgis_compat import field_of, save_default_style
+from .layer_sheets import crs_of
 from .schema import SETTINGS, TABLES, TableSchema
 from .sql.dialects import GeoPackageDialect
 from .storage import Storage, Writes, open_layer, wkb_type
@@ -57,8 +57,10 @@ class GeoPackage(Storage):
                 tr("This file exists already. Choose a new name."), Place(str(self.path))
             )
         try:
+            crs = crs_of(crs_wkt)
             for table in TABLES:
-                self._create_table(table, QgsCoordinateReferenceSystem.fromWkt(crs_wkt))
+                self._create_table(table, crs)
+            self.load_crs()
             for table in TABLES:
                 layer = self.layer(table.name)
                 style_layer(layer, table)

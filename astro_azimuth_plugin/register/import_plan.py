@@ -9,20 +9,19 @@ from dataclasses import dataclass, field, replace
 
 from ..formats.documents import Block, Cell, Grid, Heading, Paragraph
 from ..formats.intake import Intake, Reference
-from ..geodesy.datum import Datum, geodesic_from, same_datum
+from ..geodesy.datum import Datum, same_datum
 from ..geodesy.frames import is_frame_of, sigma_between_m
 from ..geodesy.neighbours import close_pairs, distance_m
-from ..geodesy.stations import Kind, Particulars, Station, name_key
+from ..geodesy.stations import Station, name_key
 from ..messages import InputError, Severity, tr
+from .reference_objects import FROM_REFERENCE, reference_mark
 from .stations import geodetic_record, merged
-
-FROM_REFERENCE = "FROM A REFERENCE DISTANCE"
 
 _NAMESAKE_M = 1000.0
 """Further apart than this, two stations of one name are two stations."""
 _DUPLICATE_M = 0.5
-_SIGMA_REFERENCE_M = 0.05
-"""A datasheet does not say whether a reference distance is horizontal."""
+_ROUGH_M = 3.0
+"""The σ of a position from a map or a hand-held receiver is at least this."""
 _MOST_LISTED = 200
 
 
@@ -76,7 +75,7 @@ class Plan:
 
 def _changes(old: Station, new: Station) -> str:
     before, after = (
-        {"name": each.name, **geodetic_record(each), **vars(each.particulars)}
+        {"name": each.name, "kind": each.kind, **geodetic_record(each), **vars(each.particulars)}
         for each in (old, new)
     )
     names = [name.replace("_", " ") for name in after if before[name] != after[name]]
@@ -109,9 +108,35 @@ def plan_import(
     planner = _Planner(Plan(intake, list(stored)), ours, mixes_nad83, retired)
     for station in intake.stations:
         planner.take(station)
-    for mark in planner.reference_marks():
-        planner.take(mark)
+    for reference in intake.references:
+        planner.take_reference(reference)
     return planner.finish()
+
+
+def _is_rougher(station: Station, other: Station) -> bool:
+    return (station.sigma_north_m or 0) >= _ROUGH_M and (station.sigma_north_m or 0) > (
+        other.sigma_north_m or 0
+    )
+
+
+def _updated(old: Station, new: Station, is_datasheet: bool) -> Station:
+    was, now = old.particulars, new.particulars
+    if not is_datasheet:
+        return replace(merged(old, new), name=new.name) if now.pid else merged(old, new)
+    if now.retrieved and now.retrieved == was.retrieved:
+        return old  # what differs is the user's own later work
+    if _is_rougher(new, old):
+        new = Station(
+            new.name,
+            *old.position_deg,
+            laplace_arcsec=new.laplace_arcsec,
+            particulars=replace(now, datum="", quality=""),
+        )
+    elif was.quality == FROM_REFERENCE:
+        old = replace(old, kind=new.kind)
+    if was.last_visit >= now.last_visit and was.condition:
+        new = replace(new, particulars=replace(new.particulars, condition=""))
+    return replace(merged(old, new), name=new.name if now.retrieved else old.name)
 
 
 class _Planner:
@@ -122,7 +147,7 @@ class _Planner:
         mixes_nad83: bool,
         retired: Collection[tuple[str, float, float]],
     ) -> None:
-        self.retired = retired
+        self.retired, self.sheets = retired, set(plan.intake.sheets)
         self.plan, self.datum, self.mixes_nad83 = plan, datum, mixes_nad83
         self.stored = list(plan.stations)
         self.by_pid: dict[str, int] = {}
@@ -173,37 +198,34 @@ class _Planner:
         return near[0][1] if near and near[0][0] < _NAMESAKE_M else None
 
     def take(self, given: Station) -> None:
-        is_derived = given.particulars.quality == FROM_REFERENCE
-        station = given if is_derived else self._on_our_datum(given)
+        station = self._on_our_datum(given)
         if station is None:
             return
-        key, stations = name_key(station.name), self.plan.stations
+        key, stations, pid = name_key(station.name), self.plan.stations, station.particulars.pid
         index = self._match(station, key)
         if index is None:
-            index = len(stations)
-            stations.append(station)
-            self._index(index, station, key)
-        elif is_derived and (
-            index in self.touched or stations[index].particulars.quality != FROM_REFERENCE
-        ):
-            return  # it has a position of its own
+            index = self._add(station, key)
         elif why := self._objection(index, station):
             self.plan.skipped.append((station, why))
             return
         else:
-            stations[index] = merged(stations[index], station)
-            if station.particulars.pid:
-                stations[index] = replace(stations[index], name=station.name)
-                self.by_pid[station.particulars.pid] = index
+            stations[index] = _updated(stations[index], station, pid in self.sheets)
+            if pid:
+                self.by_pid[pid] = index
         self.touched[index] = station
-        if station.particulars.pid and not is_derived:
-            self.plan.accepted.add(station.particulars.pid)
+        if pid in self.sheets:
+            self.plan.accepted.add(pid)
+
+    def _add(self, station: Station, key: str) -> int:
+        self.plan.stations.append(station)
+        self._index(len(self.plan.stations) - 1, station, key)
+        return len(self.plan.stations) - 1
 
     def _objection(self, index: int, station: Station) -> str:
-        old = self.plan.stations[index]
+        old, pid = self.plan.stations[index], station.particulars.pid
         theirs, ours = station.particulars.retrieved, old.particulars.retrieved
         if index in self.touched and not theirs > ours:
-            if merged(old, station) == old or theirs:
+            if merged(old, station) == old or pid in self.sheets:
                 return tr("It is in this file twice.")
             cause = tr(
                 "“{name}” is here twice, with different values ({other}).",
@@ -213,44 +235,32 @@ class _Planner:
             raise InputError(cause, station.place)
         if "" < theirs < ours:
             return tr("The register has a newer datasheet, of {day}.", day=ours)
-        if (station.particulars.pid, *station.position_deg) in self.retired and distance_m(
-            old, station
-        ):
+        if ours and not theirs and pid in self.sheets:
+            return tr("This datasheet has no date, and the register has one of {day}.", day=ours)
+        if (pid, *station.position_deg) in self.retired and distance_m(old, station):
             return tr("A datasheet in the register lists this position as superseded.")
         return ""
 
-    def reference_marks(self) -> Iterator[Station]:
-        """Only a measured distance makes a point."""
-        for each in self.plan.intake.references:
-            if (
-                each.station in self.plan.accepted
-                and each.is_measured
-                and each.geodetic_azimuth is not None
-            ):
-                yield self._reference_mark(each, self.plan.stations[self.by_pid[each.station]])
-
-    def _reference_mark(self, reference: Reference, origin: Station) -> Station:
-        length_m = reference.distance or 0.0
-        height_m = origin.height_m or origin.particulars.orthometric_height or 0.0
-        on_ellipsoid_m = length_m / (1 + height_m / self.datum.ellipsoid.semi_major_m)
-        (latitude,), (longitude,) = geodesic_from(
-            self.datum.ellipsoid, origin.position_deg, reference.geodetic_azimuth, on_ellipsoid_m
-        )
-        own_m = math.hypot(
-            _SIGMA_REFERENCE_M,
-            length_m * math.radians((60 if reference.is_to_the_minute else 10) / 3600),
-        )
-        return Station(
-            reference.name,
-            float(latitude),
-            float(longitude),
-            kind=Kind.AZIMUTH_MARK,
-            sigma_north_m=math.hypot(own_m, origin.sigma_north_m or 0.0),
-            sigma_east_m=math.hypot(own_m, origin.sigma_east_m or 0.0),
-            particulars=Particulars(
-                pid=reference.pid, datum=origin.particulars.datum, quality=FROM_REFERENCE
-            ),
-        )
+    def take_reference(self, reference: Reference) -> None:
+        """Only a measured distance makes a point, and it moves only when its station does."""
+        if (
+            reference.station not in self.plan.accepted
+            or not reference.is_measured
+            or reference.geodetic_azimuth is None
+        ):
+            return
+        stations, at = self.plan.stations, self.by_pid[reference.station]
+        mark = reference_mark(reference, stations[at], self.datum.ellipsoid)
+        index = self._match(mark, name_key(mark.name))
+        if index is None:
+            self.touched[self._add(mark, name_key(mark.name))] = mark
+            return
+        old, is_renewed = stations[index], at >= len(self.stored) or self.stored[at] != stations[at]
+        is_derived = old.particulars.quality == FROM_REFERENCE
+        if is_renewed and (_is_rougher(old, mark) or (is_derived and index not in self.touched)):
+            stations[index] = merged(old, mark)
+        if is_derived or stations[index] != old:
+            self.touched.setdefault(index, mark)
 
     def finish(self) -> Plan:
         plan, count = self.plan, len(self.stored)

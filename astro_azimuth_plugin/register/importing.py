@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 
-from ..formats.angle_text import angle_cell
 from ..formats.bulk import without_collection
 from ..formats.intake import Intake
 from ..formats.inventory_files import table_intake
-from ..formats.rows import Spelling, number_cell
+from ..formats.rows import Spelling
 from ..formats.tables import Table
 from ..geodesy.datum import Datum
-from ..geodesy.stations import Station, StationIndex, name_key
-from ..jobs import all_jobs
+from ..geodesy.stations import Station, name_key, qualified
 from ..jobs.options import Settings
-from ..jobs.outcome import Survey, fingerprint
+from ..jobs.outcome import fingerprint
 from ..messages import Progress, no_progress, part_of
 from .import_plan import Plan, plan_import
-from .products import read_azimuths
+from .reference_objects import reference_lines
 from .register import Register
-from .saving import Computed, save
-from .schema import SIGHTS, SUPERSEDED, VISITS, TableSchema
-from .stations import distinctly_named, insert_stations, qualified, stored_stations, update_station
+from .saving import save
+from .schema import AZIMUTHS, SIGHTS, STATIONS, SUPERSEDED, VISITS, TableSchema
+from .stations import insert_stations, stored_stations, update_station
 from .storage import Record, Writes
-
-_SIGMA_TO_THE_MINUTE_ARCSEC = 60.0
 
 
 @without_collection()
@@ -60,12 +56,7 @@ def import_intake(
     stamp = register.storage.stamp()
     plan = preview(register, intake, datum, settings)
     progress(0.2)
-    batch = fingerprint(intake.sights)
-    is_new = bool(intake.sights) and not register.storage.read(SIGHTS, {"batch": batch}, [])
-    sights = [
-        {**asdict(sight), "source": intake.source, "batch": batch}
-        for sight in (intake.sights if is_new else ())
-    ]
+    sights = _new_sights(register, intake)
     visits = _unseen(
         register, VISITS, [asdict(each) for each in intake.visits if each.station in plan.accepted]
     )
@@ -74,12 +65,23 @@ def import_intake(
         SUPERSEDED,
         [asdict(each) for each in intake.superseded if each.station in plan.accepted],
     )
-    lines = _reference_lines(register, plan, part_of(progress, 0.2, 0.4))
+    lines = reference_lines(
+        register, intake, plan.accepted, plan.stations, plan.added, part_of(progress, 0.2, 0.4)
+    )
 
     def write(writes: Writes) -> None:
-        for _, station in plan.changed:
+        for old, new in plan.changed:
             progress(0.4)
-            update_station(writes, station, name=station.name)
+            if old.kind is new.kind:
+                update_station(writes, new, name=new.name)
+            else:
+                writes.delete(STATIONS[old.kind], fid=old.place and old.place.row)
+                insert_stations(writes, [new])
+        for station in _with_new_namesakes(plan):
+            name = qualified(station.name, station.particulars.pid)
+            writes.rename(station.name, name)
+            for end in ("station", "mark"):
+                writes.update(AZIMUTHS, {end: name}, **{end: station.name})
         insert_stations(writes, plan.added, part_of(progress, 0.4, 0.7 if lines else 1))
         for table, rows in ((SIGHTS, sights), (VISITS, visits), (SUPERSEDED, superseded)):
             writes.insert(table, rows)
@@ -111,66 +113,30 @@ def _unseen(register: Register, table: TableSchema, rows: list[Record]) -> list[
     return list({key: row for row in rows if (key := tuple(row.values())) not in seen}.values())
 
 
-def _reference_lines(register: Register, plan: Plan, progress: Progress) -> Computed | None:
-    """The box of reference objects, as published azimuths that are not stored yet."""
-    if not plan.intake.references:
-        return None
-    stations = distinctly_named(plan.stations)
-    stored = {
-        (name_key(each.station), name_key(each.mark), round(each.geodetic_deg, 7))
-        for each in read_azimuths(register)
-        if each.source == "published"
-    }
-    rows = [
-        cells
-        for cells, azimuth_deg in _reference_rows(plan, stations)
-        if (name_key(cells["station"]), name_key(cells["mark"]), round(azimuth_deg, 7))
-        not in stored
+def _with_new_namesakes(plan: Plan) -> list[Station]:
+    """Stored stations whose observations must from now on give their identifiers too."""
+    stored = plan.stations[: len(plan.stations) - len(plan.added)]
+    counts = Counter(name_key(each.name) for each in stored)
+    arriving = {name_key(each.name) for each in plan.added} if stored else set()
+    return [
+        each
+        for each in stored
+        if each.particulars.pid and (key := name_key(each.name)) in arriving and counts[key] == 1
     ]
-    if not rows:
-        return None
-    survey, table = (
-        Survey(register.datum, StationIndex(stations)),
-        Table(plan.intake.source, list(enumerate(rows, 1))),
-    )
-    return Computed(
-        all_jobs()["published"].run(table, survey, {"grid": register.grid_crs}, progress), survey
-    )
 
 
-def _reference_rows(plan: Plan, stations: list[Station]) -> Iterator[tuple[dict[str, str], float]]:
-    names = {
-        station.particulars.pid: station.name for station in stations if station.particulars.pid
-    }
-    by_name = {name_key(station.name): station for station in plan.stations}
-    for each in dict.fromkeys(plan.intake.references):
-        if each.station not in plan.accepted or each.geodetic_azimuth is None:
-            continue
-        # A stored station of the same name may be another one altogether.
-        is_taken = (
-            name_key(each.name) in by_name
-            and by_name[name_key(each.name)].particulars.pid != each.pid
-        )
-        mark = names.get(each.pid) or (
-            qualified(each.name, each.pid or each.station) if is_taken else each.name
-        )
-        cells = {
-            "station": names[each.station],
-            "mark": mark,
-            "north": "geodetic",
-            "azimuth": angle_cell(each.geodetic_azimuth),
-        }
-        if name_key(mark) != name_key(cells["station"]):
-            optional = {
-                "distance": number_cell(
-                    each.distance if 0.01 <= (each.distance or 0) <= 1e6 else None
-                ),
-                "kind": "azimuth mark" if re.search(r"\bAZ", each.name) else "",
-                "sigma": number_cell(_SIGMA_TO_THE_MINUTE_ARCSEC)
-                if each.is_to_the_minute and not each.is_measured
-                else "",
-            }
-            yield (
-                {**cells, **{key: cell for key, cell in optional.items() if cell}},
-                each.geodetic_azimuth,
-            )
+def _new_sights(register: Register, intake: Intake) -> list[Record]:
+    """A file that has grown since it was imported gives only its new pointings."""
+    given = [asdict(sight) for sight in intake.sights]
+    batches: dict[str, list[Record]] = defaultdict(list)
+    for record in register.storage.read(SIGHTS) if given else ():
+        batches[record["batch"]].append({key: record[key] for key in given[0]})
+    batch, known = next(
+        (
+            (batch, len(rows))
+            for batch, rows in batches.items()
+            if rows[: len(given)] == given[: len(rows)]
+        ),
+        (fingerprint(intake.sights), 0),
+    )
+    return [{**row, "source": intake.source, "batch": batch} for row in given[known:]]

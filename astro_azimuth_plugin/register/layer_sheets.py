@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..formats.layouts import Layout
 from ..formats.rows import number_cell
 from ..formats.sheets import Sheet, check_size, sheet_of
 from ..formats.workbooks import cell_text
-from ..messages import InputError, Place, tr
+from ..geodesy.main_thread import on_main_thread
+from ..messages import InputError, Notice, Place, tr
 from ..qgis_compat import python_value
 
 _COORDINATES = ("latitude", "longitude", "easting", "northing")
@@ -25,7 +26,9 @@ def crs_text(crs: Any) -> str | None:
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
+@on_main_thread
 def crs_of(text: str | None) -> Any:
+    """QGIS caches a CRS for all threads, and breaks it when the thread that made it ends."""
     crs = QgsCoordinateReferenceSystem()
     if text:
         crs.createFromUserInput(text)
@@ -72,4 +75,6 @@ def layer_sheet(source: Any, layout: Layout) -> Sheet:
                 raise InputError(tr("A station must be one point."), Place(name, number))
             cells += [number_cell(axis, 12) for at in vertices for axis in (at.x(), at.y())]
         rows.append((number, cells))
-    return sheet_of(name, rows)
+    text = tr("The layer's Z values were not read, since they do not say what they are above.")
+    has_z = positions and QgsWkbTypes.hasZ(source.wkbType())
+    return sheet_of(name, rows, (Notice("z-unread", text),) * has_z)

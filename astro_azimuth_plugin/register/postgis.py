@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import socket
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCredentials,
     QgsDataSourceUri,
     QgsException,
@@ -20,6 +20,7 @@ from qgis.core import (
 )
 
 from ..messages import InputError, Place, tr
+from .layer_sheets import crs_of
 from .schema import TABLES, TableSchema
 from .sql import Values, condition
 from .sql.dialects import GEOMETRY, PostGisDialect
@@ -29,6 +30,7 @@ from .styling import style_layer
 PROVIDER = "postgres"
 
 _TABLES = {table.name: table for table in TABLES}
+_USUAL_PORT = 5432
 _SCHEMA_NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
 
 
@@ -66,6 +68,16 @@ class Database:
                 tr("QGIS has no PostgreSQL connection named “{name}”.", name=connection_name)
             )
         return cls.of(connections[connection_name].uri(), schema)
+
+    def answers(self) -> bool:
+        """Whether the server's port is open. One that has no known host is taken to answer."""
+        _, host, port = self.server
+        try:
+            if host and not host.startswith("/"):
+                socket.create_connection((host, int(port or _USUAL_PORT)), timeout=2).close()
+        except OSError:
+            return False
+        return True
 
     def __str__(self) -> str:
         return f"{self.name or self.server[0]}.{self.schema}"
@@ -134,7 +146,7 @@ class PostGis(Storage):
 
     @contextmanager
     def creation(self, crs_wkt: str) -> Iterator[Writes]:
-        authority, _, code = QgsCoordinateReferenceSystem.fromWkt(crs_wkt).authid().partition(":")
+        authority, _, code = crs_of(crs_wkt).authid().partition(":")
         dialect = PostGisDialect(int(code) if authority == "EPSG" else 0, self.database.schema)
         statements = list(dialect.create_schema(TABLES))
         yield Writes(dialect, statements.append)

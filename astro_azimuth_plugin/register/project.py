@@ -23,7 +23,7 @@ from .layer_sheets import crs_of
 from .legend import STATION_TABLES, layer_titles
 from .postgis import PROVIDER, Database
 from .register import Location, Register
-from .schema import DRAWN, MISCLOSURES, SHEETS, STATIONS
+from .schema import DRAWN, MISCLOSURES, STATIONS
 
 _MAPPED_TABLES = [*STATION_TABLES, *(table.name for table in DRAWN)]
 
@@ -84,11 +84,6 @@ def add_layers(project: Any, register: Register, style: AngleStyle | None = Angl
         node.setItemVisibilityChecked(not is_record)
         node.setExpanded(name == MISCLOSURES.name)
     refresh_layers(project, register, style)
-
-
-def sheets_layer(project: Any, register: Register) -> Any:
-    add_layers(project, register, None)
-    return dict(layers_of(project, register))[SHEETS.name]
 
 
 def show_only(project: Any, register: Register, tables: Collection[str]) -> None:

@@ -41,6 +41,7 @@ class Register:
                 known=FORMAT_VERSION,
             )
             raise InputError(cause, self.storage.place)
+        self.storage.load_crs()
         self.datum: Datum = datum_of(settings["crs"])
         self.grid_crs: str | None = settings["grid"]
 

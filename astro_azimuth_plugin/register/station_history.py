@@ -37,16 +37,20 @@ def log_visit(
         raise InputError(
             tr("A photograph may have {size} MB at most.", size=MOST_PHOTOGRAPH_BYTES // 10**6)
         )
-    with register.storage.transaction() as writes:
+    table, stamp = STATIONS[station.kind], register.storage.stamp()
+    stored = register.storage.read(table, {"fid": _fid(station)}, ["last_visit"])
+    if not stored:
+        raise InputError(tr("“{name}” is no longer in the register.", name=station.name))
+    with register.storage.transaction(stamp) as writes:
         writes.insert(VISITS, [asdict(visit)])
         if photograph_jpeg:
             jpeg = base64.b64encode(photograph_jpeg).decode()
             writes.insert(
                 PHOTOGRAPHS, [{"station": visit.station, "date": visit.date, "jpeg": jpeg}]
             )
-        if visit.date >= station.particulars.last_visit:
+        if visit.date >= (stored[0]["last_visit"] or ""):
             state = {"condition": visit.condition, "last_visit": visit.date}
-            writes.update(STATIONS[station.kind], state, fid=_fid(station))
+            writes.update(table, state, fid=_fid(station))
 
 
 @dataclass(frozen=True)

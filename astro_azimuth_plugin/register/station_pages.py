@@ -1,4 +1,4 @@
-"""All that the register knows of a station, for its page and for its printed sheet."""
+"""All that the register knows of a station, as one page."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..formats import svg
-from ..formats.angle_text import AngleStyle
 from ..formats.documents import (
     Block,
     Cell,
@@ -23,42 +22,36 @@ from ..formats.documents import (
     arcsec,
     metres,
     number,
-    shown,
 )
-from ..formats.rendering import svg_base64
 from ..geodesy.azimuths import Azimuth
+from ..geodesy.datum import geodesic_between
 from ..geodesy.deflection import known_deflections
 from ..geodesy.projections import grid_points, utm_of
 from ..geodesy.stations import Station, name_key, word_for
 from ..jobs.orienting import describe
 from ..jobs.outcome import Survey
 from ..jobs.report_parts import position_facts
-from ..maps.shapes import point_wkb
-from ..messages import InputError, Progress, counted, no_progress, tr
+from ..messages import tr
 from .register import Register
-from .schema import HISTORY, PHOTOGRAPHS, SHEETS, STATIONS, SUPERSEDED, TIES, VISITS
-from .sql import GEOMETRY
+from .schema import HISTORY, PHOTOGRAPHS, STATIONS, SUPERSEDED, TIES, VISITS
 from .station_history import EarlierVersion, earlier_versions, keys_of
 from .storage import Record
 
-MOST_SHEETS = 2000
-
-_MOST_LINES_PRINTED = 14
-_MOST_LETTERS_PRINTED = 1500
-
 
 @dataclass(frozen=True)
-class _Page:
+class Page:
     station: Station
     facts: list[list[Cell]]
     azimuths: list[Azimuth]
+    distances_m: dict[str, float]
+    """To the marks that have coordinates."""
     ties: list[Record]
     visits: list[Record]
     superseded: list[Record]
     versions: list[EarlierVersion]
 
 
-def _pages(register: Register, survey: Survey, stations: Sequence[Station]) -> list[_Page]:
+def pages_of(register: Register, survey: Survey, stations: Sequence[Station]) -> list[Page]:
     def grouped(records: list[Record], *fields: str) -> dict[str, list[Record]]:
         groups = defaultdict(list)
         for record in records:
@@ -78,11 +71,18 @@ def _pages(register: Register, survey: Survey, stations: Sequence[Station]) -> l
             for r in history[str(station.place and station.place.row)]
             if r["layer"] == STATIONS[station.kind].name
         ]
+        azimuths = sorted(survey.azimuths.at(station.name), key=lambda each: each.geodetic_deg)
+        marks = {
+            each.mark: found[0]
+            for each in azimuths
+            if len(found := survey.stations.named(each.mark)) == 1
+        }
         pages.append(
-            _Page(
+            Page(
                 station,
                 [*_facts(station, register), *on_grid],
-                sorted(survey.azimuths.at(station.name), key=lambda each: each.geodetic_deg),
+                azimuths,
+                {name: _distance_m(register, station, mark) for name, mark in marks.items()},
                 ties[name_key(station.name)],
                 sorted(
                     (visit for key in keys for visit in visits[key]),
@@ -93,6 +93,14 @@ def _pages(register: Register, survey: Survey, stations: Sequence[Station]) -> l
             )
         )
     return pages
+
+
+def _distance_m(register: Register, start: Station, end: Station) -> float:
+    """Level, at the station's height, as a tape would give it."""
+    ellipsoid = register.datum.ellipsoid
+    height_m = start.height_m or start.particulars.orthometric_height or 0.0
+    length_m = float(geodesic_between(ellipsoid, start.position_deg, end.position_deg)[1][0])
+    return length_m * (1 + height_m / ellipsoid.semi_major_m)
 
 
 def _facts(station: Station, register: Register) -> list[list[Cell]]:
@@ -116,10 +124,12 @@ def _facts(station: Station, register: Register) -> list[list[Cell]]:
     facts += [*position_facts(station), [tr("σ north, east, up"), sigmas]]
     if own.orthometric_height is not None:
         facts.append(
-            [tr("Orthometric height"), f"{metres(own.orthometric_height, 3)} {own.vertical_datum}"]
+            [tr("Orthometric height"), f"{own.orthometric_height:.7g} m {own.vertical_datum}"]
         )
     if own.geoid_height is not None:
         facts.append([tr("Geoid height"), metres(own.geoid_height, 3)])
+    if station.laplace_arcsec is not None:
+        facts.append([tr("Laplace correction"), arcsec(station.laplace_arcsec, True)])
     for each in known_deflections(station):
         values = f"ξ {arcsec(each.xi_arcsec, True)}, η {arcsec(each.eta_arcsec, True)}"
         values += f" ± {arcsec(each.sigma_eta_arcsec)}"
@@ -149,7 +159,11 @@ def _grid_facts(register: Register, stations: Sequence[Station]) -> list[list[li
     return facts
 
 
-def _azimuth_rows(page: _Page) -> list[list[Cell]]:
+def azimuth_headers() -> list[str]:
+    return ["", tr("Mark"), tr("Geodetic"), tr("Grid"), "σ", tr("Distance"), tr("Source")]
+
+
+def azimuth_rows(page: Page) -> list[list[Cell]]:
     return [
         [
             str(count),
@@ -157,6 +171,7 @@ def _azimuth_rows(page: _Page) -> list[list[Cell]]:
             angle(each.geodetic_deg, decimals=1),
             angle(each.grid_deg, decimals=1),
             arcsec(each.sigma_arcsec),
+            metres(page.distances_m.get(each.mark), 2),
             describe(each)
             + (
                 f" ({tr('stale')})"
@@ -170,7 +185,7 @@ def _azimuth_rows(page: _Page) -> list[list[Cell]]:
     ]
 
 
-def _tie_rows(page: _Page) -> list[list[Cell]]:
+def tie_rows(page: Page) -> list[list[Cell]]:
     return [
         [
             tie["eccentric"],
@@ -183,14 +198,14 @@ def _tie_rows(page: _Page) -> list[list[Cell]]:
     ]
 
 
-def _superseded_rows(page: _Page) -> list[list[Cell]]:
+def superseded_rows(page: Page) -> list[list[Cell]]:
     return [
         [old["datum"], angle(old["latitude"], "ns", 5), angle(old["longitude"], "ew", 5)]
         for old in page.superseded
     ]
 
 
-def marks_sketch(page: _Page) -> Figure:
+def marks_sketch(page: Page) -> Figure:
     """Rays are numbered as the azimuths are, and close ones end at different lengths."""
     canvas, centre = svg.Canvas(300, 300), (150.0, 150.0)
     canvas.arrow(centre, svg.towards(centre, 0, 128), svg.GREY, 1)
@@ -218,22 +233,22 @@ def marks_sketch(page: _Page) -> Figure:
 
 
 def station_page(register: Register, survey: Survey, station: Station) -> Document:
-    (page,) = _pages(register, survey, [station])
+    (page,) = pages_of(register, survey, [station])
     tables: list[tuple[str, list[str], list[list[Cell]]]] = [
         (
             tr("Marks and azimuths"),
-            ["", tr("Mark"), tr("Geodetic"), tr("Grid"), "σ", tr("Source")],
-            _azimuth_rows(page),
+            azimuth_headers(),
+            azimuth_rows(page),
         ),
         (
             tr("Ties"),
             [tr("Eccentric mark"), tr("Centre"), tr("Geodetic"), tr("Distance"), ""],
-            _tie_rows(page),
+            tie_rows(page),
         ),
         (
             tr("Superseded by the publisher"),
             [tr("Datum"), tr("Latitude"), tr("Longitude")],
-            _superseded_rows(page),
+            superseded_rows(page),
         ),
         (
             tr("Earlier values"),
@@ -253,7 +268,7 @@ def station_page(register: Register, survey: Survey, station: Station) -> Docume
     blocks += [Heading(tr("Visits"))] if page.visits else []
     for visit in page.visits:
         blocks += [
-            Heading(_visit_title(visit), 3),
+            Heading(visit_title(visit), 3),
             *map(Paragraph, filter(None, (visit["note"] or "").split("\n"))),
         ]
     for photograph in register.storage.read(PHOTOGRAPHS):
@@ -262,52 +277,8 @@ def station_page(register: Register, survey: Survey, station: Station) -> Docume
     return Document(station.name, blocks)
 
 
-def _visit_title(visit: Record) -> str:
+def visit_title(visit: Record) -> str:
     return (
         ", ".join(filter(None, (visit["date"], word_for(visit["condition"]), visit["agency"])))
         or "—"
     )
-
-
-def _printed(rows: Sequence[Sequence[Cell]], style: AngleStyle, separator: str = "   ") -> str:
-    lines = [separator.join(filter(None, (shown(cell, style) for cell in row))) for row in rows]
-    more = len(lines) - _MOST_LINES_PRINTED
-    return "\n".join(
-        lines[:_MOST_LINES_PRINTED] + [tr("… and {count} more", count=more)] * (more > 0)
-    )
-
-
-def write_sheets(
-    register: Register,
-    survey: Survey,
-    stations: Sequence[Station],
-    progress: Progress = no_progress,
-) -> None:
-    """Fills the table that the layout of station sheets prints, in place of what it held."""
-    if len(stations) > MOST_SHEETS:
-        raise InputError(tr("At most {most} sheets can be made at once.", most=MOST_SHEETS))
-    rows, style = [], survey.style
-    for page in counted(_pages(register, survey, stations), progress):
-        history: list[list[Cell]] = [[_visit_title(visit)] for visit in page.visits[::-1][:6]]
-        history += _superseded_rows(page)[:4]
-        history += [[each.superseded[:10], each.difference[:70]] for each in page.versions]
-        description = page.station.particulars.description
-        rows.append(
-            {
-                "name": page.station.name,
-                "coordinates": "\n".join(
-                    f"{row[0]}: {shown(row[1], style)[:90]}" for row in page.facts
-                ),
-                "azimuths": _printed(
-                    [*_azimuth_rows(page), *(["T", *row] for row in _tie_rows(page))], style
-                ),
-                "history": _printed(history, style),
-                "description": description[:_MOST_LETTERS_PRINTED]
-                + "…" * (len(description) > _MOST_LETTERS_PRINTED),
-                "sketch": f"base64:{svg_base64(marks_sketch(page))}",
-                GEOMETRY: point_wkb(page.station.position_deg),
-            }
-        )
-    with register.storage.transaction() as writes:
-        writes.delete(SHEETS)
-        writes.insert(SHEETS, rows)

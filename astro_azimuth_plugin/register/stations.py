@@ -8,7 +8,16 @@ from dataclasses import replace
 from operator import attrgetter
 
 from ..formats.bulk import without_collection
-from ..geodesy.stations import NO_PARTICULARS, Kind, Particulars, Station, StationIndex, name_key
+from ..geodesy.stations import (
+    NO_PARTICULARS,
+    Condition,
+    Kind,
+    Particulars,
+    Station,
+    StationIndex,
+    name_key,
+    qualified,
+)
 from ..maps.shapes import point_wkb
 from ..messages import Place, Progress, no_progress
 from .register import Register
@@ -44,10 +53,6 @@ def stored_stations(register: Register) -> list[Station]:
         for record in register.storage.read(table)
         if record["name"] and record[GEOMETRY]
     ]
-
-
-def qualified(name: str, pid: str) -> str:
-    return f"{name} ({pid})" if pid else name
 
 
 def distinctly_named(stations: Sequence[Station]) -> list[Station]:
@@ -126,15 +131,27 @@ def is_same_place(first: Station, second: Station) -> bool:
     return max(gaps_deg) < _SAME_PLACE_DEG and level
 
 
+def _is_rounded(stored: float | None, given: float) -> bool:
+    """As by an export."""
+    return stored is not None and abs(stored - given) < 1e-10
+
+
 def merged(old: Station, new: Station) -> Station:
     """A blank leaves the stored value, unless that described a position now superseded."""
     given = {
-        key: getattr(new, key) for key in _ATTRIBUTES.values() if getattr(new, key) is not None
+        key: value
+        for key in _ATTRIBUTES.values()
+        if (value := getattr(new, key)) is not None and not _is_rounded(getattr(old, key), value)
     }
     told = {name: value for name, value in vars(new.particulars).items() if value not in ("", None)}
-    if old.particulars.last_visit > new.particulars.last_visit > "":
+    was, now = old.particulars, new.particulars
+    if was.last_visit > now.last_visit > "":
         told.pop("last_visit")
         told.pop("condition", None)
+    elif now.last_visit > was.last_visit and was.condition == Condition.GOOD:
+        told.setdefault("condition", "")
+    if was.datum:  # it says where the position came from, and changes only with that
+        told.pop("datum", None)
     station = replace(old, **given, particulars=replace(old.particulars, **told))
     moved = station.moved_to(*new.position_deg)
     if is_same_place(old, moved):

@@ -9,12 +9,14 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
 
+from ..geodesy.main_thread import on_main_thread
 from ..messages import InputError, Place, tr
 from ..qgis_compat import python_value
 from . import sql
-from .schema import TableSchema
+from .schema import HISTORY, TableSchema
 from .sql import GEOMETRY, Values
 from .sql.dialects import Dialect
+from .sql.triggers import renames
 
 Record = dict[str, Any]
 
@@ -66,6 +68,11 @@ class Storage(ABC):
 
         `since` is the stamp at which the values behind these writes were read.
         """
+
+    @on_main_thread
+    def load_crs(self) -> None:
+        """Before a task's layer does, for the reason that `crs_of` gives."""
+        self.layer(HISTORY.name).crs()
 
     def read(
         self,
@@ -137,6 +144,9 @@ class Writes:
         if GEOMETRY in values:
             self.drawn_on[table.name] = table
         self.execute(sql.update(self.dialect, table, values, where))
+
+    def rename(self, old: str, new: str) -> None:
+        self.execute(*renames(self.dialect.literal(old), self.dialect.literal(new)))
 
     def touch(self, topics: Sequence[str]) -> None:
         self.execute(*(sql.touch(self.dialect, topic) for topic in topics))

@@ -100,6 +100,9 @@ def share(app):
     assert not dialog.isVisible(), dialog.status.text()
     dock = app.menu.windows.docks["browser"]
     dock.setUserVisible(True)
+    QgsProject.instance().write(str(Path.cwd() / "project.qgz"))
+    QgsProject.instance().read()
+    app.settle(1.5)
     (stations,) = (
         each
         for each in QgsProject.instance().mapLayersByName("Control stations")

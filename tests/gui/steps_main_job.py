@@ -15,7 +15,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QPoint, Qt, QThreadPool
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QMenu, QToolBar
 
@@ -37,6 +37,7 @@ def make_register(app):
     dialog = app.click("new")
     dialog.file.setFilePath(str(Path.cwd() / "survey"))
     dialog.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:6564"))
+    QThreadPool.globalInstance().setExpiryTimeout(50)  # as if the user took half a minute
     dialog.proceed()
     app.settle()
     dialog = app.click("stations")
@@ -47,6 +48,7 @@ def make_register(app):
     dialog.close()
     assert layer("Control stations").featureCount() == 2
     assert QgsProject.instance().crs().authid() == "EPSG:6564"
+    assert app.iface.mapCanvas().center().x() > 1000
 
 
 def pick_on_the_map(app, picker):

@@ -20,15 +20,19 @@ from support import (
     save,
 )  # fmt: skip
 
+from astro_azimuth_plugin import api
 from astro_azimuth_plugin.formats.intake import Visit
 from astro_azimuth_plugin.formats.rendering import to_html
+from astro_azimuth_plugin.formats.station_table import station_layout
+from astro_azimuth_plugin.geodesy.datum import datum_of
 from astro_azimuth_plugin.messages import InputError
 from astro_azimuth_plugin.register.audit import audit
 from astro_azimuth_plugin.register.catalogue import Query
 from astro_azimuth_plugin.register.copying import back_up
 from astro_azimuth_plugin.register.exporting import export_stations
+from astro_azimuth_plugin.register.importing import import_table
 from astro_azimuth_plugin.register.register import Register
-from astro_azimuth_plugin.register.running import Snapshot
+from astro_azimuth_plugin.register.running import Snapshot, recompute_stale
 from astro_azimuth_plugin.register.station_history import earlier_versions, log_visit, restore
 from astro_azimuth_plugin.register.station_pages import station_page
 from astro_azimuth_plugin.register.stations import read_stations, stored_stations
@@ -53,7 +57,7 @@ def test_a_datasheet_becomes_a_station_with_its_lines_and_a_second_import_change
     import_file(empty, SHEET)
     assert query(empty, "SELECT name FROM azimuth_marks") == [("SIM PEAK RM 1",)]
     assert query(empty, "SELECT mark, round(length, 1) FROM azimuths ORDER BY 2 DESC, 1") == [
-        ("SIM PEAK RM 1", 20.0), ("SIM PEAK AZ MK", None), ("SIM SPIRE", None),
+        ("SIM PEAK RM 1", 20.0), ("SIM PEAK AZ MK", None), ("SIM SPIRE (ZZ0004)", None),
     ]  # fmt: skip
     before = contents(empty)
     assert import_file(empty, SHEET).unchanged == 2
@@ -87,13 +91,12 @@ def test_namesakes_are_kept_apart_and_likely_duplicates_are_reported(empty_file)
     assert read_stations(empty_file).require("OAK (A2)").latitude_deg == 40.5
 
 
-def test_the_same_pointings_are_imported_once(empty, tmp_path):
-    (tmp_path / "a.gsi").write_text("110001+00000007 21.322+05012500 31..00+00012345")
-    for _ in range(2):
+def test_pointings_are_imported_once_even_from_a_file_that_has_grown(empty, tmp_path):
+    block = "110001+0000000{} 21.322+05012500 31..00+00012345\n"
+    for targets in ("7", "7", "78", "7"):
+        (tmp_path / "a.gsi").write_text("".join(map(block.format, targets)))
         import_file(empty, tmp_path / "a.gsi")
-    assert query(empty, "SELECT target, direction, slope_distance FROM sights") == [
-        ("7", 45.1125, 12.345)
-    ]
+    assert query(empty, "SELECT target, direction FROM sights") == [("7", 45.1125), ("8", 45.1125)]
 
 
 def test_a_search_ranks_filters_and_finds_the_nearest_usable_control(empty_file):
@@ -126,8 +129,9 @@ def test_a_visit_sets_the_condition_and_an_earlier_value_can_be_restored(registe
     def summit():
         return read_stations(register).require("SUMMIT")
 
+    as_opened = summit()
     log_visit(register, summit(), Visit("SUMMIT", "2024-05-01", "poor", note="Loose"), b"jpeg")
-    log_visit(register, summit(), Visit("SUMMIT", "2001-01-01", "good"))
+    log_visit(register, as_opened, Visit("SUMMIT", "2001-01-01", "good"))
     assert summit().particulars.condition == "poor"
     before = summit()
     change(register, "control_stations", "name = 'SUMMIT'", eta=3.0)
@@ -229,3 +233,81 @@ def test_an_import_that_is_killed_leaves_the_register_whole(empty_file):
     assert len(stored_stations(Register(empty_file.location))) == 2
     assert contents(empty_file) == before
     assert query(empty_file, "PRAGMA integrity_check") == [("ok",)]
+
+
+def other_sheet(folder, *replacements):
+    """Of a namesake, 100 km to the north."""
+    return edited_sheet(folder, ("ZZ000", "YY000"), ("- 39 54", "- 40 54"), *replacements)
+
+
+def test_a_later_namesake_leaves_the_first_its_lines_even_through_a_rename(empty, tmp_path):
+    def marks(name):
+        survey = Snapshot(empty).survey
+        return len(survey.azimuths.at(survey.stations.require(name).name))
+
+    import_file(empty, SHEET)
+    import_file(empty, other_sheet(tmp_path))
+    assert (marks("SIM PEAK (ZZ0001)"), marks("SIM PEAK (YY0001)")) == (3, 3)
+    assert recompute_stale(empty).failures == []
+    before = contents(empty)
+    import_file(empty, SHEET)
+    assert contents(empty) == before
+    change(empty, "control_stations", "pid = 'ZZ0001'", name="SIM PEAK SOUTH")
+    assert recompute_stale(empty).failures == []
+    assert (marks("SIM PEAK SOUTH"), marks("SIM PEAK")) == (3, 3)
+    assert audit(Snapshot(empty)) == []
+
+
+def test_a_far_station_of_a_reference_objects_name_does_not_take_its_line(empty_file):
+    import_file(empty_file, SHEET)
+    add_stations(empty_file, [station("SIM SPIRE", 3, pid="QQ0001")])
+    assert audit(Snapshot(empty_file)) == []
+
+
+def test_a_datasheet_undoes_neither_a_better_position_nor_the_users_own_work(empty_file, tmp_path):
+    import_file(empty_file, SHEET)
+    change(empty_file, "control_stations", "true", name="RENAMED", condition="destroyed")
+    assert import_file(empty_file, SHEET).changed == []
+    scaled = (
+        ("3, 2020", "3, 2024"),
+        ("54 00.00000", "54 02.     "),
+        ("ADJUSTED", "SCALED"),
+        ("NETWORK", ""),
+    )
+    import_file(empty_file, edited_sheet(tmp_path, *scaled))
+    peak = read_stations(empty_file).require("SIM PEAK")
+    assert (peak.latitude_deg, peak.sigma_north_m, peak.particulars.condition) == (
+        39.9,
+        0.005,
+        "destroyed",
+    )
+
+
+def test_a_reference_mark_becomes_control_when_its_own_datasheet_arrives(empty_file, tmp_path):
+    import_file(empty_file, SHEET)
+    own = (
+        ("ZZ0001|", "x"),
+        ("ZZ0001", "ZZ0002"),
+        ("SIM PEAK", "SIM PEAK RM 1"),
+        ("42 00.0000", "41 59.1581"),
+    )
+    import_file(empty_file, edited_sheet(tmp_path, *own))
+    assert query(empty_file, "SELECT pid FROM control_stations") == [("ZZ0001",), ("ZZ0002",)]
+    assert query(empty_file, "SELECT pid FROM azimuth_marks") == []
+
+
+def test_heights_beside_coordinates_in_feet_need_their_unit(empty_file):
+    rows = [{"name": "A", "easting": 1_400_000, "northing": 210_000, "height": 1000}]
+    table, feet = api._table(rows, station_layout(), None), datum_of("EPSG:6565")
+    with pytest.raises(InputError, match="has no unit"):
+        import_table(empty_file, table, feet, {})
+    (added,) = import_table(empty_file, table, feet, {"height_unit": "usft"}).added
+    assert added.height_m == pytest.approx(304.8006, abs=1e-4)
+
+
+def test_an_export_imported_again_changes_nothing(empty_file, tmp_path):
+    import_file(empty_file, other_sheet(tmp_path, ("83(2011) POS", "83(1993) POS")), mix_nad83=True)
+    import_file(empty_file, SHEET)
+    export_stations(empty_file, list(read_stations(empty_file)), tmp_path / "all.csv")
+    assert "NAD 83(1993)" in (tmp_path / "all.csv").read_text(encoding="utf-8")
+    assert import_file(empty_file, tmp_path / "all.csv").unchanged == 4

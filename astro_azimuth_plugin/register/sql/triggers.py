@@ -48,6 +48,16 @@ def users_of(roles: str, *keys: str) -> str:
     )
 
 
+def renames(old: str, new: str) -> Iterator[str]:
+    """Of a station, wherever an observation names it."""
+    for table in TABLES:
+        for field in table.station_fields:
+            template = (
+                'UPDATE "{table}" SET "{field}" = {new} WHERE lower("{field}") = lower({old})'
+            )
+            yield fill(template, table=table.name, field=field, old=old, new=new)
+
+
 def _triggers(dialect: Dialect) -> Iterator[_Trigger]:
     for table in TABLES:
         if table.keeps_history:
@@ -107,16 +117,18 @@ def _station_triggers(dialect: Dialect, table: TableSchema) -> Iterator[_Trigger
         fill('NOT EXISTS (SELECT 1 FROM "{table}" WHERE name = OLD.name)', table=other.name)
         for other in STATIONS.values()
     )
-    renames = [
-        fill(
-            'UPDATE "{table}" SET "{field}" = NEW.name WHERE lower("{field}") = lower(OLD.name)',
-            table=observations.name,
-            field=field,
-        )
-        for observations in TABLES
-        for field in observations.station_fields
-    ]
-    yield _Trigger(table, "rename", "UPDATE", f"OLD.name <> NEW.name AND {no_namesake}", renames)
+    with_pid = "OLD.name || ' (' || OLD.pid || ')'"
+    has_new_name = "OLD.name <> NEW.name"
+    yield _Trigger(
+        table,
+        "rename",
+        "UPDATE",
+        f"{has_new_name} AND {no_namesake}",
+        list(renames("OLD.name", "NEW.name")),
+    )
+    yield _Trigger(
+        table, "rename_namesake", "UPDATE", has_new_name, list(renames(with_pid, "NEW.name"))
+    )
 
 
 def _result_triggers(dialect: Dialect) -> Iterator[_Trigger]:
