@@ -36,7 +36,7 @@ MARK_COLUMNS = {
     "grid": 14,
     "sigma": 9,
     "distance": 13,
-    "source": 22,
+    "source": 18,
 }
 """The fields of the table of marks, each with the letters that it has room for."""
 _LETTER_MM = 1.35
@@ -95,7 +95,7 @@ def _new_layout(project: Any) -> Any:
     for field, letters in MARK_COLUMNS.items():
         # Wider than its column, so that no cell wraps and puts the rows out of step.
         add_label(layout, f'[% "{field}" %]', 6.5, left_mm, 127, 2 * letters, 48, is_template=True)
-        left_mm += letters * _LETTER_MM
+        left_mm += letters * _LETTER_MM + 7 * (field == "mark")  # names are often in capitals
     for title, field, *box in (
         (tr("History"), "history", 12, 182, 186, 46),
         (tr("Description"), "description", 12, 235, 186, 56),

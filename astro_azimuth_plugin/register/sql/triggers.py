@@ -126,9 +126,15 @@ def _station_triggers(dialect: Dialect, table: TableSchema) -> Iterator[_Trigger
         f"{has_new_name} AND {no_namesake}",
         list(renames("OLD.name", "NEW.name")),
     )
-    yield _Trigger(
-        table, "rename_namesake", "UPDATE", has_new_name, list(renames(with_pid, "NEW.name"))
+    # A namesake that is left alone goes by its plain name again.
+    namesakes = make_stale(
+        "SELECT result_id FROM result_inputs "
+        "WHERE lower(substr(key, 1, length(OLD.name) + 2)) = lower(OLD.name) || ' ('"
     )
+    yield _Trigger(
+        table, "namesakes", "UPDATE", has_new_name, [*renames(with_pid, "NEW.name"), namesakes]
+    )
+    yield _Trigger(table, "namesakes", "DELETE", _ALWAYS, [namesakes])
 
 
 def _result_triggers(dialect: Dialect) -> Iterator[_Trigger]:
