@@ -61,6 +61,22 @@ def build():
     project.clear()
 
 
+def build_world():
+    from qgis.core import QgsProject, QgsRectangle
+
+    from astro_azimuth_plugin.register.example import build_world_net
+    from astro_azimuth_plugin.register.layer_sheets import crs_of
+    from astro_azimuth_plugin.register.legend import theme_for
+    from astro_azimuth_plugin.register.project import add_layers, show_only
+
+    register, project = build_world_net(DEMO / "world-net.gpkg"), QgsProject.instance()
+    project.setCrs(crs_of(register.datum.geographic_crs))
+    add_layers(project, register)
+    show_only(project, register, theme_for("network_stations"))
+    draw(project, QgsRectangle(-145, -60, 145, 60), DEMO / "world-net.png")
+    project.clear()
+
+
 def main():
     from qgis.core import QgsApplication
 
@@ -71,6 +87,7 @@ def main():
     application = QgsApplication([], False)
     application.initQgis()
     build()
+    build_world()
     application.exitQgis()
     print("Wrote", *sorted(Path("demo", path.name).as_posix() for path in DEMO.iterdir()))
     if HAS_DISPLAY:

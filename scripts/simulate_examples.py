@@ -7,6 +7,7 @@ from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
+from simulate_networks import triangulation, world_net
 from simulation import Site, dms, field_book, star_programme, write_csv
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -99,8 +100,17 @@ def stations():
     write_csv(EXAMPLES / "simulated-stations.csv", rows)
 
 
+def networks():
+    world_stations, events, _ = world_net()
+    write_csv(EXAMPLES / "simulated-world-stations.csv", world_stations)
+    write_csv(EXAMPLES / "simulated-world-events.csv", events)
+    diagonals = [["OAK", "BLUFF"], ["KNOB", "RIDGE"], ["OAK", "LAUREL"], ["MILL", "KNOB"]]
+    write_csv(EXAMPLES / "simulated-network.csv", triangulation(NETWORK, SIDES + diagonals))
+
+
 if __name__ == "__main__":
     stations()
     sun_shot()
     tie()
     stars()
+    networks()

@@ -56,9 +56,9 @@ class JobAlgorithm(Algorithm):
         return f"{escape(self.job.description)}\n{escape(where)}\n{tr('Columns')}{columns}"
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_table("INPUT", self.job.table_title)
+        self.add_table("INPUT", self.job.table_title, self.job.file_patterns)
         self.add_register(tr("Register"), optional=True)
-        self.add_stations()
+        self.add_stations(self.job.file_patterns)
         self.add_options(self.job.options)
         if any(option.profile for option in self.job.options):
             for name, label in (

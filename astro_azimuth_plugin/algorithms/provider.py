@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..bundle import icon_path
 from ..jobs import all_jobs
 from .job_algorithm import JobAlgorithm
+from .network_algorithms import network_algorithms
 from .register_algorithms import (
     Audit,
     CreateRegister,
@@ -37,6 +38,7 @@ class Provider(QgsProcessingProvider):
             ImportStations(),
             RecomputeStale(),
             Audit(),
+            *network_algorithms(),
             ExportStations(),
         ):
             self.addAlgorithm(algorithm)

@@ -28,6 +28,8 @@ class Table:
     """As the user wrote them."""
     units: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    others: Sequence[Table] = ()
+    """Further tables that are computed with it."""
 
     def place(self, number: int | None, key: str | None = None) -> Place:
         return Place(self.source, number, self.headers.get(key or "", key))
@@ -59,7 +61,18 @@ def read_table(
     columns: Mapping[str, str] | None = None,
 ) -> Table:
     """`columns` says which column each unfamiliar header stands for."""
-    return table_under(choose_header(load_sheets(path, encoding), layout, columns), layout)
+    return read_fixed_table(path, layout, encoding) or table_under(
+        choose_header(load_sheets(path, encoding), layout, columns), layout
+    )
+
+
+def read_fixed_table(path: Path, layout: Layout, encoding: str | None = None) -> Table | None:
+    """A file of fixed columns with no header to match, which is to say DNA. Else None."""
+    from .dna import dna_kind, read_dna_with_companions
+
+    if layout.key in ("stations", "network_observations") and dna_kind(path):
+        return read_dna_with_companions(path, encoding, stations_only=layout.key == "stations")
+    return None
 
 
 def choose_header(

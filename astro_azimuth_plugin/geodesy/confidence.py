@@ -10,6 +10,9 @@ import numpy as np
 
 from .angles import wrap_360
 
+CRITICAL_W = 3.29
+"""A sound observation's standardised residual passes this once in a thousand."""
+
 
 def interval_factor(confidence: float) -> float:
     """σ times this is the half-width that holds this fraction of a normal variable."""
@@ -46,3 +49,6 @@ class Ellipse:
         middle, reach = (north + east) / 2, math.hypot((north - east) / 2, both)
         azimuth_deg = wrap_360(math.degrees(math.atan2(2 * both, north - east))) / 2
         return cls(math.sqrt(middle + reach), math.sqrt(max(middle - reach, 0.0)), azimuth_deg)
+
+    def to_json(self) -> dict[str, float]:
+        return {"major": self.major, "minor": self.minor, "azimuth": self.azimuth_deg}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Union
 
@@ -36,6 +35,11 @@ class Ellipsoid:
         prime_vertical = self.semi_major_m / np.sqrt(w_squared)
         return prime_vertical * (1 - self.eccentricity_squared) / w_squared, prime_vertical
 
+    def metres_per_radian(self, latitude_deg: float, height_m: float) -> tuple[float, float]:
+        """Of latitude, and of longitude."""
+        meridian_m, prime_m = (float(radius) + height_m for radius in self.radii_m(latitude_deg))
+        return meridian_m, prime_m * float(np.cos(np.radians(latitude_deg)))
+
     def geocentric_m(
         self, latitude_deg: Values, longitude_deg: Values, height_m: Values
     ) -> np.ndarray:
@@ -47,16 +51,20 @@ class Ellipsoid:
 
     def geodetic(self, geocentric_m: np.ndarray) -> tuple[float, float, float]:
         """Latitude and longitude in degrees and height in metres, of a point near the surface."""
-        x, y, z = geocentric_m.tolist()
-        from_axis, e2 = math.hypot(x, y), self.eccentricity_squared
-        latitude = math.atan2(z, from_axis * (1 - e2))
+        latitude_deg, longitude_deg, height_m = self.geodetic_of_many(geocentric_m).tolist()
+        return latitude_deg, longitude_deg, height_m
+
+    def geodetic_of_many(self, geocentric_m: np.ndarray) -> np.ndarray:
+        x, y, z = geocentric_m
+        from_axis, e2 = np.hypot(x, y), self.eccentricity_squared
+        latitude = np.arctan2(z, from_axis * (1 - e2))
         for _ in range(6):  # each pass gains two digits, from five
-            prime_vertical = self.semi_major_m / math.sqrt(1 - e2 * math.sin(latitude) ** 2)
-            latitude = math.atan2(z + e2 * prime_vertical * math.sin(latitude), from_axis)
+            prime_vertical = self.semi_major_m / np.sqrt(1 - e2 * np.sin(latitude) ** 2)
+            latitude = np.arctan2(z + e2 * prime_vertical * np.sin(latitude), from_axis)
         # This form of the height has no division by cos φ, so it holds at the poles.
-        height = from_axis * math.cos(latitude) + z * math.sin(latitude)
-        height -= self.semi_major_m * math.sqrt(1 - e2 * math.sin(latitude) ** 2)
-        return math.degrees(latitude), math.degrees(math.atan2(y, x)), height
+        height = from_axis * np.cos(latitude) + z * np.sin(latitude)
+        height -= self.semi_major_m * np.sqrt(1 - e2 * np.sin(latitude) ** 2)
+        return np.array([np.degrees(latitude), np.degrees(np.arctan2(y, x)), height])
 
 
 GRS80 = Ellipsoid("GRS 1980", 6378137.0, 1 / 298.257222101)

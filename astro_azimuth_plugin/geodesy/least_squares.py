@@ -1,4 +1,4 @@
-"""Linear least squares, which every estimation in the project goes through."""
+"""Linear least squares. A network's normals are too large for this, and go to `sparse`."""
 
 from __future__ import annotations
 
@@ -11,6 +11,11 @@ _LEAST_PIVOT_RATIO = 1e-14
 
 class SingularError(ArithmeticError):
     """The observations do not determine all the unknowns."""
+
+    def __init__(self, unknown: int | None = None) -> None:
+        super().__init__(unknown)
+        self.unknown = unknown
+        """One of those that are left open, if the solver can tell."""
 
 
 @dataclass(frozen=True)

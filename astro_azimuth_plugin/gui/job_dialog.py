@@ -43,7 +43,8 @@ class JobDialog(LiveDialog):
     saved = pyqtSignal()
 
     def __init__(self, workspace: Workspace, job: Job) -> None:
-        editor = TableEditor(job.layout, workspace.tasks, [key for key, _ in job.picks])
+        picked = [key for key, _ in job.picks]
+        editor = TableEditor(job.layout, workspace.tasks, picked, patterns=job.file_patterns)
         save_label = tr("Save and draw") if job.draws else tr("Save")
         super().__init__(workspace, editor, job.title, save_label, job.help_page)
         self.job = job
@@ -77,7 +78,8 @@ class JobDialog(LiveDialog):
         inputs = _split(across, [800, 350], editor, self.options)
         texts = self._texts = _split(down, [100, 170], self.summary, self.messages)
         outputs = _split(across, [690, 460], texts, self.figure)
-        body = _split(down, [335, 265] if job.needs_table else [200, 400], inputs, outputs)
+        heights = [335, 265] if job.needs_table else [255, 345] if job.reads_dna else [200, 400]
+        body = _split(down, heights, inputs, outputs)
         self.header = panel(row(*self.pickers.values(), (self._basis, 1)))
         self._banner = banner()
         self._banner.hide()
@@ -183,9 +185,14 @@ class JobDialog(LiveDialog):
             if self.job.needs_table and not table.rows:
                 return snapshot.survey, None
             try:
-                return snapshot.survey, snapshot.run(self.job, table, settings, replaces, progress)
+                computed = snapshot.run(self.job, table, settings, replaces, progress)
             except InputError as error:
                 return snapshot.survey, error
+            for result in computed.outcome.results[:1]:
+                # A large result makes these on demand, which must not be on the main thread.
+                result.summary()
+                result.products()
+            return snapshot.survey, computed
 
         return calculate
 

@@ -74,6 +74,14 @@ class Menu:
             "/mActionNewMap.svg",
             menu=laplace,
         )
+        network = groups[all_jobs()["adjust"].group]
+        self._add(
+            "network",
+            tr("Network map"),
+            lambda w: w.show_network(),
+            "/mActionNewMap.svg",
+            menu=network,
+        )
         self.menu.addSeparator()
         self._add("results", tr("Results"), lambda w: w.show_results(), on_toolbar=True)
         self._add(

@@ -26,6 +26,7 @@ class Preview:
     def show(self, computed: Computed, result: Result, display: Display) -> None:
         self.clear()
         datum = computed.survey.datum
+        display = display.fitted(result.products().exaggeration)
         rows = Draughtsman(datum.ellipsoid, display).rows(result, computed.stations_after())
         shapes = [point_wkb(station.position_deg) for station in result.products().stations]
         shapes += [row[GEOMETRY] for _, (_, row) in zip(range(_MOST_SHAPES), rows)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from qgis.gui import QgsDockWidget, QgsFilterLineEdit
@@ -154,13 +155,14 @@ class ResultsDock(QgsDockWidget):
     def redraw(self) -> None:
         self._pause.stop()
         register = self._workspace.register
-        display = Display(
-            self.confidence.value() / 100,
-            self.exaggeration.value(),
-            self.length.value(),
-            self.arcsecond.value(),
-        )
         if register:
+            display = replace(
+                register.display,
+                confidence=self.confidence.value() / 100,
+                exaggeration=self.exaggeration.value(),
+                nominal_length_m=self.length.value(),
+                arcsecond_m=self.arcsecond.value(),
+            )
             self._workspace.write(
                 tr("Drawing"),
                 lambda progress: set_display(register, display, progress),

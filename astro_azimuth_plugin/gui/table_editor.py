@@ -20,9 +20,16 @@ from qgis.PyQt.QtWidgets import (
 
 from ..formats.layouts import Layout
 from ..formats.sheets import Sheet, load_sheets, sheet_from_text
-from ..formats.tables import Header, Table, choose_header, find_header, table_under
+from ..formats.tables import (
+    Header,
+    Table,
+    choose_header,
+    find_header,
+    read_fixed_table,
+    table_under,
+)
 from ..jobs.options import INVENTORY_FILES, TABLE_FILES
-from ..messages import InputError, tr
+from ..messages import InputError, Progress, tr
 from ..preferences import recall, remember
 from ..register.layer_sheets import layer_sheet
 from .columns_dialog import ColumnsDialog
@@ -45,6 +52,7 @@ class TableEditor(QWidget):
         tasks: Tasks,
         given: Sequence[str] = (),
         other_files: Callable[[Path], bool] | None = None,
+        patterns: str = TABLE_FILES,
     ) -> None:
         """`given` names the columns that the dialog can fill in.
 
@@ -52,7 +60,7 @@ class TableEditor(QWidget):
         """
         super().__init__()
         self.table_layout, self._tasks, self._given = layout, tasks, given
-        self._other_files = other_files
+        self._other_files, self._patterns = other_files, patterns
         self.defaults: Callable[[], dict[str, str]] = dict
         self.model = TableModel(layout)
         self._header: Header | None = None
@@ -149,14 +157,8 @@ class TableEditor(QWidget):
         self.loaded.emit(layer)
 
     def _choose_file(self) -> None:
-        kinds = (
-            tr(
-                "Tables ({patterns})",
-                patterns=INVENTORY_FILES if self._other_files else TABLE_FILES,
-            )
-            + ";;"
-            + tr("All files (*)")
-        )
+        patterns = INVENTORY_FILES if self._other_files else self._patterns
+        kinds = tr("Tables ({patterns})", patterns=patterns) + ";;" + tr("All files (*)")
         name, _ = QFileDialog.getOpenFileName(
             self, self.table_layout.title, recall("folder"), kinds
         )
@@ -169,9 +171,20 @@ class TableEditor(QWidget):
             return
         description = tr("Reading {name}", name=path.name)
         encoding = recall("encoding") or None
-        self._tasks.start(
-            Task(description, lambda _: load_sheets(path, encoding), self._take, self.failed.emit)
-        )
+
+        def read(_: Progress) -> Table | list[Sheet]:
+            return read_fixed_table(path, self.table_layout, encoding) or load_sheets(
+                path, encoding
+            )
+
+        def take(found: Table | list[Sheet]) -> None:
+            if isinstance(found, Table):
+                self._header = None
+                self.load(found)
+            else:
+                self._take(found)
+
+        self._tasks.start(Task(description, read, take, self.failed.emit))
 
     def open_layer(self, layer: Any) -> None:
         try:

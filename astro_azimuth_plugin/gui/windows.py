@@ -22,6 +22,7 @@ from .browser_dock import BrowserDock
 from .guided_tie import GuidedTie
 from .job_dialog import JobDialog
 from .misclosure_dock import MisclosureDock
+from .network_dock import NetworkDock
 from .new_register_dialog import NewRegisterDialog
 from .results_dock import ResultsDock
 from .settings_dialog import SettingsDialog
@@ -114,6 +115,8 @@ class Windows:
         dialog = JobDialog(self.workspace, all_jobs()[key])
         if key == "misclosures":
             dialog.saved.connect(self.show_misclosures)
+        if key == "adjust":
+            dialog.saved.connect(self.show_network)
         return dialog
 
     def show_guide(self) -> None:
@@ -124,6 +127,10 @@ class Windows:
         self.workspace.require()
         self.workspace.show_theme("misclosures")
         self._dock("misclosures", lambda: MisclosureDock(self.workspace)).refresh()
+
+    def show_network(self) -> None:
+        self.workspace.require()
+        self._dock("network", lambda: NetworkDock(self.workspace, self.edit)).refresh()
 
     def show_browser(self) -> None:
         self._dock("browser", lambda: BrowserDock(self.workspace, self.station_actions))

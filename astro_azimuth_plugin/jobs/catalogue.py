@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from ..messages import tr
 from .field_book_options import field_book_options
 from .job import Job
+from .network_catalogue import network_jobs
 from .options import Option, Takes, bare_angles_option, date_order_option, grid_option
 
 
 def all_jobs() -> dict[str, Job]:
     """By key, which is the name of the command and of the algorithm."""
-    return {job.key: job for job in (*_main_jobs(), *_azimuth_jobs(), *_laplace_jobs())}
+    jobs = (*_main_jobs(), *_azimuth_jobs(), *_laplace_jobs(), *network_jobs())
+    return {job.key: job for job in jobs}
 
 
 def _number(

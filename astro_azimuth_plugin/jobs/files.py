@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..formats.azimuth_json import read_azimuths_json
+from ..formats.dna import dna_kind, read_dna
 from ..formats.rows import Spelling
 from ..formats.sheets import read_bytes
 from ..formats.station_table import station_layout, stations_from
@@ -45,7 +46,7 @@ def survey_of(tables: Sequence[Table], datum: Datum, settings: Settings) -> Surv
         stations += own
         # That a list of stations has other columns is no news for each result.
         notices += [notice for notice in remarks if notice.severity > Severity.NOTE]
-    return Survey(datum, StationIndex(stations), notices=tuple(notices))
+    return Survey(datum, StationIndex(stations), notices=tuple(notices), station_tables=tables)
 
 
 def read_survey(
@@ -71,8 +72,16 @@ def read_inputs(
     columns: Mapping[str, str] | None = None,
 ) -> tuple[Survey, list[Table]]:
     """The files that a command was given."""
+    dna = [path for path in (*paths, *station_paths) if job.reads_dna and dna_kind(path)]
+    # Only measurements that come with no stations at all look for those beside them.
+    is_complete = len(dna) > 1 or bool(dna and (station_paths or len(paths) > 1))
+    tables = [read_dna(dna, encoding)] if is_complete else []
+    paths, station_paths = (
+        [path for path in own if not (is_complete and path in dna)]
+        for own in (paths, station_paths)
+    )
     survey = read_survey(station_paths, datum_of(crs), settings, encoding, columns)
-    return survey, [read_table(path, job.layout, encoding, columns) for path in paths]
+    return survey, tables + [read_table(path, job.layout, encoding, columns) for path in paths]
 
 
 def with_files(survey: Survey, iers: Path | None, azimuths: Sequence[Path]) -> Survey:
@@ -111,6 +120,8 @@ def run_tables(
     progress: Progress = no_progress,
 ) -> Outcome:
     """Each table is a book of its own, so that their sets and rows are not confused."""
+    if job.reads_dna and tables:
+        tables = [replace(tables[0], others=tables[1:])]
     if not job.needs_table and len(tables) > 1:
         raise InputError(tr("This job takes one file, since all its rows are computed together."))
     tables = tables or [Table("", [])]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, cast
 
 from ..messages import Progress, no_progress
-from .options import Option, Settings, complete
+from .options import NETWORK_FILES, TABLE_FILES, Option, Settings, complete
 
 if TYPE_CHECKING:
     from ..formats.layouts import Layout
@@ -40,6 +40,12 @@ class Job:
     needs_table: bool = True
     uses_azimuths: bool = False
     """It can build on stored azimuths."""
+    reads_dna: bool = False
+    """It takes DNA files too, and computes all the files that it is given together."""
+
+    @property
+    def file_patterns(self) -> str:
+        return NETWORK_FILES if self.reads_dna else TABLE_FILES
 
     @property
     def _work(self) -> _Work:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from ..formats import columns
 from ..formats.documents import Cell, angle, arcsec
@@ -57,6 +60,19 @@ class LineReader:
     steps: list[list[Cell]] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     results: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _adjusted(self) -> dict[tuple[str, str], tuple[str, float, Uncertain]]:
+        """By line: the latest adjustment that has it, its azimuth there, and that one's errors."""
+        found = {}
+        for result_id, network in self.survey.networks().items():
+            lines, covariance = network["lines"], np.array(network["covariance"])
+            errors = Uncertain.correlated(result_id, np.zeros(len(lines)), covariance).effects
+            for at, line in enumerate(lines):
+                own = Uncertain(np.zeros(1), {c: each[at : at + 1] for c, each in errors.items()})
+                ends = name_key(line["station"]), name_key(line["mark"])
+                found[ends] = result_id, line["geodetic_azimuth"], own
+        return found
 
     def _known(self, station: Station, mark: str) -> KnownMark | None:
         return known_marks(
@@ -169,7 +185,17 @@ class LineReader:
         network_deg = row.angle_deg("geodetic_azimuth") if row else None
         sigma = columns.sigma_arcsec(row, "sigma_geodetic") if row else None
         cause: object = station.name, name_key(mark)
-        if network_deg is None and known:
+        adjusted = self._adjusted.get((name_key(station.name), name_key(mark)))
+        errors = None
+        if network_deg is None and sigma is None and adjusted:
+            result_id, network_deg, errors = adjusted
+            self.results.append(result_id)
+            text = tr(
+                "The network's azimuths and their covariance come from its stored adjustment, as "
+                "it is without its Laplace azimuths."
+            )
+            self.notices.append(Notice("adjusted-azimuths", text, Severity.NOTE))
+        elif network_deg is None and known:
             # Both directions of a line take their azimuth from the same two positions.
             network_deg, cause = known.azimuth_deg, frozenset((station.name, known.mark.name))
             is_stated = all(
@@ -182,9 +208,8 @@ class LineReader:
                 self.survey.datum.ellipsoid, station, known.mark, known.azimuth_deg
             )
         gap_arcsec = difference_arcsec(astronomic_deg, network_deg or 0.0) + sum(terms or ())
-        misclosure = laplace + Uncertain.scalar(
-            gap_arcsec, {cause: -(sigma or self.settings["sigma_network"])}
-        )
+        errors = errors or Uncertain.scalar(0.0, {cause: sigma or self.settings["sigma_network"]})
+        misclosure = laplace + Uncertain.scalar(gap_arcsec, {}) - errors
         if abs(float(misclosure)) > _GROSS_ARCSEC:
             text = tr(
                 "The azimuth from {station} to {mark} is {gap:.2f}° from the network's. That is a "

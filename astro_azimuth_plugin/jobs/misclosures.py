@@ -19,7 +19,16 @@ from ..geodesy.stations import name_key
 from ..messages import InputError, Notice, Progress, counted, list_names, tr
 from .laplace_lines import LineReader, azimuth_layout, step_headers
 from .options import Settings
-from .outcome import EVERY_AZIMUTH, Inputs, Outcome, Prepared, Products, Survey, fingerprint
+from .outcome import (
+    EVERY_AZIMUTH,
+    NETWORKS,
+    Inputs,
+    Outcome,
+    Prepared,
+    Products,
+    Survey,
+    fingerprint,
+)
 from .report_parts import at_most
 
 layout = azimuth_layout
@@ -98,7 +107,7 @@ def compute(table: Table, survey: Survey, settings: Settings, progress: Progress
             + ([] if used else [each.mark for each in survey.azimuths]),
             fingerprints=[fingerprint("misclosures", sorted(network.stations) if used else ())],
             results=reader.results,
-            topics=[EVERY_AZIMUTH] if reader.results else [],
+            topics=[NETWORKS, *([EVERY_AZIMUTH] if reader.results else [])],
         ),
         made=Products(features=list(_features(network, pairs, suspected, survey))),
         flagged=[at for at, pair in enumerate(pairs) if pair.fails],
@@ -120,9 +129,10 @@ def _method() -> list[Block]:
         tr(
             "A twin point is closed on its own line, whose geodetic orientation cancels. Any other "
             "pair is closed on its stations' mean d. The astronomic part of σ keeps the "
-            "correlation between longitude and azimuth. The geodetic part comes from the "
-            "coordinates' σ, or else from the option. The suspect is the station whose twist would "
-            "take the most from the sum of the squared ratios."
+            "correlation between longitude and azimuth. The geodetic part comes from a "
+            "stored adjustment's covariance, or else the coordinates' σ, or else from the option. "
+            "The suspect is the station whose twist would take the most from the sum of the "
+            "squared ratios."
         ),
     )
     return [Paragraph(text) for text in texts]

@@ -11,6 +11,7 @@ from ..formats.numbers import parse_number
 from ..messages import InputError, tr
 
 TABLE_FILES = "*.csv *.txt *.tsv *.xlsx *.xlsm *.ods"
+NETWORK_FILES = f"{TABLE_FILES} *.msr *.stn *.MSR *.STN"
 INVENTORY_FILES = f"{TABLE_FILES} *.htm *.html *.xml *.gsi *.GSI"
 
 Settings = Mapping[str, Any]
@@ -85,9 +86,9 @@ def bare_angles_option() -> Option:
     )
 
 
-def zone_option() -> Option:
+def zone_option(group: str = "") -> Option:
     help_text = tr("UTC, GPS, -05:00 or America/New_York, for times that have none")
-    return Option("zone", tr("Time zone"), Takes.TEXT, help_text, is_spelling=True)
+    return Option("zone", tr("Time zone"), Takes.TEXT, help_text, group=group, is_spelling=True)
 
 
 def date_order_option(group: str = "") -> Option:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..formats.angle_text import AngleStyle
 from ..formats.documents import Block, Cell, Document, Facts, Figure, Grid, Heading
+from ..formats.tables import Table
 from ..geodesy.azimuths import Azimuth, AzimuthIndex
 from ..geodesy.datum import Datum
 from ..geodesy.deflection import Deflection
@@ -17,6 +18,18 @@ from ..geodesy.earth_orientation import EarthOrientation
 from ..geodesy.stations import Station, StationIndex, name_key
 from ..messages import Notice, Progress, Severity, no_progress, tr
 from .options import Settings
+
+
+@dataclass(frozen=True)
+class StoredObservations:
+    """What a register has to give a network."""
+
+    rows: Sequence[dict[str, str]] = ()
+    """As in a network's table."""
+    results: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
+    spent: frozenset[tuple[str, str]] = frozenset()
+    """By result and the `name_key` of the mark: the azimuths that would only be counted twice."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,11 @@ class Survey:
     """For the angles in figures."""
     derived: frozenset[str] = frozenset()
     """By `name_key`: the stations whose positions follow from the result now being recomputed."""
+    observations: Callable[[], StoredObservations] = StoredObservations
+    networks: Callable[[], Mapping[str, Mapping[str, Any]]] = dict
+    """By result, the latest last: what each adjustment has under `laplace` in its JSON."""
+    station_tables: Sequence[Table] = ()
+    """Those from which the stations were read, if they came from files."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +62,10 @@ class Products:
     deflections: Sequence[tuple[Station, Deflection]] = ()
     features: Sequence[tuple[str, Mapping[str, Any]]] = ()
     """For the map alone: the name of a layer, and the values of a feature in it."""
+    topics: Sequence[str] = ()
+    """Those that saving it touches."""
+    exaggeration: float | None = None
+    """The one that suits a network's ellipses."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +86,10 @@ class Inputs:
 
 
 EVERY_AZIMUTH = "azimuths"
+STORED_OBSERVATIONS = "stored observations"
+NETWORKS = "networks"
+FROM_NETWORK = "network adjustment"
+"""The quality of a station whose adjusted coordinates were accepted."""
 
 
 def azimuths_at(station: str) -> str:
@@ -90,7 +116,8 @@ class Result(ABC):
         """Rows under the outcome's headers."""
 
     @abstractmethod
-    def to_json(self) -> dict[str, list[Any]]: ...
+    def to_json(self) -> dict[str, Any]:
+        """Its lists are joined to those of the outcome's other results."""
 
     @abstractmethod
     def steps(self) -> list[Block]: ...
@@ -224,8 +251,11 @@ class Outcome:
         merged = dict(self.json)
         for result in self.results:
             for key, entries in result.to_json().items():
-                merged[key] = merged.get(key) or []
-                merged[key] += entries
+                if isinstance(entries, list):
+                    merged[key] = merged.get(key) or []
+                    merged[key] += entries
+                else:
+                    merged[key] = entries
         return merged
 
 

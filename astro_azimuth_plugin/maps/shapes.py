@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,10 +33,20 @@ class Display:
     """Of a line to a mark that has no coordinates."""
     arcsecond_m: float = 1000.0
     """The length of a deflection's arrow, for 1″."""
+    network_exaggeration: float = 1000.0
+    """A network's lines are far longer than a tie's, so it has its own."""
+
+    def fitted(self, exaggeration: float | None) -> Display:
+        return replace(self, network_exaggeration=exaggeration) if exaggeration else self
 
     def legend(self, layer: str) -> str:
         percent, scale = f"{100 * self.confidence:g}%", f"1″ = {self.arcsecond_m:g} m"
-        others = {"deflections": scale, "deflection_ellipses": f"{percent}, {scale}"}
+        others = {
+            "deflections": scale,
+            "deflection_ellipses": f"{percent}, {scale}",
+            "network_ellipses": f"{percent}, ×{self.network_exaggeration:.0f}",
+            "network_shifts": f"×{self.network_exaggeration:.0f}",
+        }
         return others.get(layer, f"{percent}, ×{self.exaggeration:.0f}")
 
 
@@ -88,6 +98,9 @@ def _wkb(latitude_deg: np.ndarray, longitude_deg: np.ndarray, is_area: bool) -> 
     """A multi-line or a multi-polygon, cut where it crosses the antimeridian."""
     longitude_deg = np.degrees(np.unwrap(np.radians(longitude_deg)))
     vertices = np.column_stack([longitude_deg, latitude_deg]).astype("<f8")
+    if is_area and abs(longitude_deg[-1] - longitude_deg[0]) > 180:  # it goes round a pole
+        pole = [[east, math.copysign(90, latitude_deg[0])] for east in longitude_deg[[-1, 0, 0]]]
+        vertices = np.vstack([vertices, pole]).astype("<f8")
     if is_area:
         vertices[-1] = vertices[0]
         head = struct.pack("<BIIBIII", 1, 6, 1, 1, 3, 1, len(vertices))

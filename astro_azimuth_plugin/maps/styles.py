@@ -15,6 +15,7 @@ from qgis.core import (
 
 from ..formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..messages import tr
+from .network_styles import network_lines, network_shifts, network_stations
 from .symbols import (
     angle_expression,
     arrow,
@@ -214,5 +215,9 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "deflection_ellipses": _deflection_ellipses,
     "misclosures": _misclosures,
     "laplace_stations": _laplace_stations,
+    "network_stations": network_stations,
+    "network_lines": network_lines,
+    "network_ellipses": _ellipses,
+    "network_shifts": network_shifts,
     "history": _history,
 }

@@ -64,10 +64,10 @@ def line(colour: str, width_mm: float, style: str = "solid") -> Any:
     )
 
 
-def arrow(colour: str, width_mm: float, style: str = "solid") -> Any:
+def arrow(colour: str, width_mm: float, style: str = "solid", head_mm: float = 4.2) -> Any:
     symbol = line(colour, width_mm, style)
     head = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
-    head.setSubSymbol(marker("filled_arrowhead", colour, 4.2, colour))
+    head.setSubSymbol(marker("filled_arrowhead", colour, head_mm, colour))
     head.setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(LONG_ENOUGH)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import json
 import math
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,7 @@ from ..geodesy.confidence import Ellipse, ellipse_factor
 from ..geodesy.datum import geodesic_between, geodesic_from
 from ..geodesy.deflection import Deflection
 from ..geodesy.ellipsoid import Ellipsoid
+from ..geodesy.main_thread import on_main_thread
 from ..geodesy.stations import Station, StationIndex, name_key
 from ..jobs.outcome import Products, Result
 from ..maps import shapes
@@ -26,6 +28,8 @@ from .schema import (
     DEFLECTIONS,
     DRAWN,
     ELLIPSES,
+    NETWORK_ELLIPSES,
+    NETWORK_SHIFTS,
     SETTINGS,
     WEDGES,
     TableSchema,
@@ -34,6 +38,8 @@ from .sql import GEOMETRY
 from .storage import Record, Writes
 
 _BY_NAME = {table.name: table for table in DRAWN}
+_LONGEST_SHIFT_M = 3e6
+_SHAPES_AT_ONCE = 100
 
 
 def _start(record: Record) -> tuple[float, float]:
@@ -74,10 +80,15 @@ class Draughtsman:
         start, display = _start(record), self.display
         if table.geometry == "Point":
             return shapes.point_wkb(start)
-        if table is ELLIPSES:
+        if table in (ELLIPSES, NETWORK_ELLIPSES):
             ellipse = Ellipse(record["major"], record["minor"], record["azimuth"])
-            scale = ellipse_factor(display.confidence) * display.exaggeration
+            scale = display.exaggeration if table is ELLIPSES else display.network_exaggeration
+            scale *= ellipse_factor(display.confidence)
             return shapes.ellipse_wkb(self.ellipsoid, start, ellipse, scale)
+        if table is NETWORK_SHIFTS:
+            length_m, azimuth = cmath.polar(complex(record["north"], record["east"]))
+            length_m = min(length_m * display.network_exaggeration, _LONGEST_SHIFT_M)
+            return shapes.geodesic_wkb(self.ellipsoid, start, math.degrees(azimuth), length_m)
         if table in (DEFLECTIONS, DEFLECTION_ELLIPSES):
             return self._deflection_wkb(table, record)
         course = record["geodetic_azimuth"], record["length"] or display.nominal_length_m
@@ -97,13 +108,21 @@ class Draughtsman:
         scale = ellipse_factor(self.display.confidence) * scale_m
         return shapes.ellipse_wkb(self.ellipsoid, (latitude_deg, longitude_deg), ellipse, scale)
 
-    def rows(self, result: Result, stations: StationIndex) -> Iterator[tuple[TableSchema, Record]]:
+    def rows(
+        self, result: Result, stations: StationIndex, progress: Progress = no_progress
+    ) -> Iterator[tuple[TableSchema, Record]]:
         state = {"doubtful": result.is_doubtful}
-        for table, record in self._records(result.products(), stations):
-            own = {
-                name: value for name, value in {**state, **record}.items() if name in table.fields
-            }
-            yield table, {**own, **self.shape(table, record)}
+        records = list(self._records(result.products(), stations))
+        for start in counted(range(0, len(records), _SHAPES_AT_ONCE), progress):
+            batch = records[start : start + _SHAPES_AT_ONCE]
+            for (table, record), shape in zip(batch, self._shapes(batch)):
+                values = {**state, **record}
+                yield table, {**{k: values[k] for k in values if k in table.fields}, **shape}
+
+    @on_main_thread
+    def _shapes(self, batch: list[tuple[TableSchema, Record]]) -> list[Record]:
+        """In one visit to the main thread, where each shape's geodesics would make their own."""
+        return [self.shape(table, record) for table, record in batch]
 
     def _records(
         self, products: Products, stations: StationIndex
@@ -127,6 +146,14 @@ class Draughtsman:
             return None
         return float(geodesic_between(self.ellipsoid, start_deg, end.position_deg)[1][0]) or None
 
+    def redraw(
+        self, writes: Writes, stored: list[tuple[TableSchema, Record]], progress: Progress
+    ) -> None:
+        """Its display becomes the register's."""
+        writes.update(SETTINGS, {"value": json.dumps(asdict(self.display))}, key="display")
+        for table, record in counted(stored, progress):
+            writes.update(table, self.shape(table, record), fid=record["fid"])
+
     def reach(self, register: Register, writes: Writes, placed: Iterable[Station]) -> None:
         """Lines that pointed towards these stations now end at them."""
         by_key = {name_key(station.name): station for station in placed}
@@ -141,10 +168,14 @@ class Draughtsman:
 
 def set_display(register: Register, display: Display, progress: Progress = no_progress) -> None:
     """Draws everything again, at this confidence and these scales."""
-    draughtsman = Draughtsman(register.datum.ellipsoid, display)
-    scaled = (table for table in DRAWN if table is AZIMUTHS or "drawn_at" in table.fields)
-    stored = [(table, record) for table in scaled for record in register.storage.read(table)]
+    stored = scaled_records(register, DRAWN)
     with register.storage.transaction() as writes:
-        writes.update(SETTINGS, {"value": json.dumps(asdict(display))}, key="display")
-        for table, record in counted(stored, progress):
-            writes.update(table, draughtsman.shape(table, record), fid=record["fid"])
+        Draughtsman(register.datum.ellipsoid, display).redraw(writes, stored, progress)
+
+
+def scaled_records(
+    register: Register, tables: Iterable[TableSchema]
+) -> list[tuple[TableSchema, Record]]:
+    """Those whose shapes depend on the display."""
+    scaled = (table for table in tables if table is AZIMUTHS or "drawn_at" in table.fields)
+    return [(table, record) for table in scaled for record in register.storage.read(table)]

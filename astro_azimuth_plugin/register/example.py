@@ -1,8 +1,10 @@
-"""The example register, built from the files in `examples`."""
+"""The example registers, built from the files in `examples`."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Optional
 
 from ..bundle import shipped
 from ..formats.station_table import station_layout
@@ -16,7 +18,8 @@ from .running import run_and_save
 CRS = "EPSG:6564"
 """NAD83(2011) / Pennsylvania South."""
 
-_STEPS: tuple[tuple[str, str | None, dict[str, object]], ...] = (
+_Step = tuple[str, Optional[str], dict[str, object]]
+_STEPS: Sequence[_Step] = (
     ("reduce", "hamilton-field-book.csv", {}),
     ("reduce", "simulated-sun-shot.csv", {"instrument": "total-station-1"}),
     ("tie", "simulated-tie.csv", {}),
@@ -27,20 +30,31 @@ _STEPS: tuple[tuple[str, str | None, dict[str, object]], ...] = (
 
 
 def build_example(path: Path, progress: Progress = no_progress) -> Register:
+    stations = "hamilton-stations.csv", "simulated-stations.csv"
+    return _build(path, CRS, stations, _STEPS, progress)
+
+
+def build_world_net(path: Path, progress: Progress = no_progress) -> Register:
+    """A register of its own, since no map could show it together with the other example."""
+    steps: Sequence[_Step] = (
+        ("directions", "simulated-world-events.csv", {}),
+        ("adjust", None, {"datum": "free"}),
+    )
+    return _build(path, "EPSG:4326", ["simulated-world-stations.csv"], steps, progress)
+
+
+def _build(
+    path: Path, crs: str, stations: Sequence[str], steps: Sequence[_Step], progress: Progress
+) -> Register:
     path.parent.mkdir(parents=True, exist_ok=True)
-    register = Register.create(path, CRS)
+    register, folder, jobs = Register.create(path, crs), shipped("examples"), all_jobs()
     try:
-        _fill(register, progress)
+        for own in stations:
+            import_table(register, read_table(folder / own, station_layout()), register.datum, {})
+        for key, name, settings in counted(steps, progress):
+            table = read_table(folder / name, jobs[key].layout) if name else Table("", [])
+            run_and_save(register, jobs[key], table, settings)
     except BaseException:
         path.unlink()
         raise
     return register
-
-
-def _fill(register: Register, progress: Progress) -> None:
-    folder, jobs = shipped("examples"), all_jobs()
-    for stations in ("hamilton-stations.csv", "simulated-stations.csv"):
-        import_table(register, read_table(folder / stations, station_layout()), register.datum, {})
-    for key, name, settings in counted(_STEPS, progress):
-        table = read_table(folder / name, jobs[key].layout) if name else Table("", [])
-        run_and_save(register, jobs[key], table, settings)

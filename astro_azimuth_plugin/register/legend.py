@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..jobs import all_jobs
 from ..messages import tr
 from .register import Register
-from .schema import DRAWN, STATIONS
+from .schema import DRAWN, NETWORK, STATIONS
 
 STATION_TABLES = [table.name for table in STATIONS.values()]
 
@@ -17,6 +17,10 @@ def layer_titles(register: Register) -> dict[str, str]:
         "eccentric_marks": tr("Eccentric marks"),
         "azimuth_marks": tr("Azimuth marks"),
         "laplace_stations": tr("Stations: d"),
+        "network_stations": tr("Adjusted stations"),
+        "network_shifts": tr("Shifts"),
+        "network_ellipses": tr("Adjusted ellipses"),
+        "network_lines": tr("Lines: w"),
         "deflections": tr("Deflections"),
         "ties": tr("Ties"),
         "misclosures": tr("Pairs: w"),
@@ -37,9 +41,10 @@ def layer_titles(register: Register) -> dict[str, str]:
 
 
 def theme_for(table: str) -> set[str]:
-    """The layers that go with this one. The three themes would hide one another's labels."""
+    """The layers that go with this one. The themes would hide one another's labels."""
     themes = (
         {"misclosures", "laplace_stations"},
+        {table.name for table in NETWORK},
         {"deflections", "deflection_ellipses", *STATION_TABLES},
         {"azimuths", "wedges", "ties", "ellipses", *STATION_TABLES},
     )

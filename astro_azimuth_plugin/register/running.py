@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from ..formats.angle_text import AngleStyle
 from ..formats.tables import Table
@@ -13,9 +14,10 @@ from ..geodesy.stations import StationIndex, name_key
 from ..jobs import all_jobs
 from ..jobs.job import Job
 from ..jobs.options import Settings
-from ..jobs.outcome import Survey
+from ..jobs.outcome import StoredObservations, Survey
 from ..messages import InputError, Progress, no_progress, part_of, tr
 from .catalogue import Catalogue
+from .network_sources import read_networks, read_observations
 from .products import read_azimuths, usable_deflections
 from .register import Register
 from .results import Lineage, StoredResult, observations, stored_results
@@ -25,7 +27,7 @@ from .stations import distinctly_named, stored_stations
 _MOST_ROUNDS = 100
 _ORDER = (
     *("black", "nights", "deflections", "reduce", "gyro", "gnss", "published"),
-    *("centre", "tie", "convert", "compare", "misclosures"),
+    *("centre", "tie", "convert", "compare", "directions", "adjust", "misclosures"),
 )
 
 
@@ -60,6 +62,8 @@ class Snapshot:
             AzimuthIndex(azimuths),
             earth=preferences.earth,
             style=preferences.style,
+            observations=lambda: self._observations,
+            networks=lambda: self._networks,
         )
         self._sources = {
             name_key(station.name): self.lineage.with_ancestors([station.computed_by])
@@ -70,6 +74,14 @@ class Snapshot:
     @cached_property
     def catalogue(self) -> Catalogue:
         return Catalogue(self.survey.stations)
+
+    @cached_property
+    def _observations(self) -> StoredObservations:
+        return read_observations(self.register, self.survey)
+
+    @cached_property
+    def _networks(self) -> dict[str, dict[str, Any]]:
+        return read_networks(self.register)
 
     def _without(self, result_ids: set[str]) -> Survey:
         """A result that takes the place of another must not build on that one."""
@@ -119,7 +131,8 @@ class Snapshot:
             else ()
         )
         same = {owners[mark] for mark in marks if mark in owners}
-        if not same <= superseded:
+        # Nothing that a network builds on can have come from it.
+        if not same <= superseded and job.key != "adjust":
             survey = self._without(superseded | same)
             outcome = job.run(table, survey, settings, progress)
         return Computed(outcome, survey, replaces)

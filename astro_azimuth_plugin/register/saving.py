@@ -11,14 +11,15 @@ from datetime import datetime, timezone
 
 from ..geodesy.stations import StationIndex, name_key
 from ..jobs import all_jobs
-from ..jobs.outcome import Inputs, Outcome, Result, Survey, deflection_at
-from ..messages import Progress, no_progress
+from ..jobs.outcome import STORED_OBSERVATIONS, Inputs, Outcome, Result, Survey, deflection_at
+from ..maps.shapes import Display
+from ..messages import Progress, no_progress, part_of
 from . import sql
-from .drawing import Draughtsman
+from .drawing import Draughtsman, scaled_records
 from .products import facts_of, stored_facts, touched_topics
 from .register import Register
 from .results import Lineage, StoredResult, erase_drawing, observations, stored_results
-from .schema import OBSERVATIONS, RESULT_INPUTS, RESULTS, TableSchema
+from .schema import NETWORK, OBSERVATIONS, RESULT_INPUTS, RESULTS, TIES, TableSchema
 from .stations import geodetic_record, place_stations
 from .storage import Record, Writes
 
@@ -64,7 +65,11 @@ def save(
     stored = stored_results(register)
     entries = _entries(batch, stored)
     old_rows = observations(register, [entry.old for entry in entries if entry.old])
-    writer = _Writer(register)
+    # A new network brings the exaggeration that suits it. After that, it is the user's to set.
+    fits = [entry.result.products().exaggeration for entry in entries if not entry.old]
+    exaggeration = next(filter(None, fits), None)
+    writer = _Writer(register, register.display.fitted(exaggeration))
+    rescaled = scaled_records(register, NETWORK if exaggeration else ())
     placed = [
         replace(station, computed_by=entry.id)
         for entry in entries
@@ -77,19 +82,24 @@ def save(
         if first:
             first(writes)
         writer.draughtsman.reach(register, writes, placed)
+        if exaggeration:
+            writer.draughtsman.redraw(writes, rescaled, no_progress)
         for entry in entries:
             writer.release_marks(writes, entry)
             made = entry.result.products()
             now = facts_of(
                 made.azimuths, [(station.name, each) for station, each in made.deflections]
             )
-            writes.touch(touched_topics(facts[entry.id], now))
+            has_ties = any(layer == TIES.name for layer, _ in made.features)
+            others = [*made.topics, *([STORED_OBSERVATIONS] if has_ties else [])]
+            writes.touch([*touched_topics(facts[entry.id], now), *others])
         place_stations(writes, known, placed)
         for index, entry in enumerate(entries):
             progress(index / len(entries))
             rows = [cells for _, cells in old_rows[entry.id].rows] if entry.old else []
             writer.write_observations(writes, entry, rows)
-            writer.write_result(writes, entry, after)
+            share = part_of(progress, index / len(entries), (index + 1) / len(entries))
+            writer.write_result(writes, entry, after, share)
         writes.execute(sql.inherit_staleness())
     return [Saved(entry.id, entry.result.title, entry.old is not None) for entry in entries]
 
@@ -114,8 +124,8 @@ def _entries(batch: Sequence[Computed], stored: Sequence[StoredResult]) -> list[
 
 
 class _Writer:
-    def __init__(self, register: Register) -> None:
-        self.draughtsman = Draughtsman(register.datum.ellipsoid, register.display)
+    def __init__(self, register: Register, display: Display) -> None:
+        self.draughtsman = Draughtsman(register.datum.ellipsoid, display)
         self.lineage = Lineage(register)
         self.jobs = all_jobs()
 
@@ -136,7 +146,9 @@ class _Writer:
             writes.delete(table, result_id=entry.id)
             writes.insert(table, [{**row, "result_id": entry.id} for row in rows])
 
-    def write_result(self, writes: Writes, entry: _Entry, stations: StationIndex) -> None:
+    def write_result(
+        self, writes: Writes, entry: _Entry, stations: StationIndex, progress: Progress
+    ) -> None:
         outcome, result = entry.computed.outcome.only(entry.result), entry.result
         state = {
             "result_id": entry.id,
@@ -162,7 +174,7 @@ class _Writer:
             writes.insert(RESULTS, [record])
         writes.insert(RESULT_INPUTS, links)
         drawn: dict[str, tuple[TableSchema, list[Record]]] = {}
-        for table, row in self.draughtsman.rows(result, stations):
+        for table, row in self.draughtsman.rows(result, stations, progress):
             drawn.setdefault(table.name, (table, []))[1].append({**state, **row})
         for table, rows in drawn.values():
             writes.insert(table, rows)

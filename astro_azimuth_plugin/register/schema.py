@@ -105,6 +105,17 @@ _OBSERVATIONS = (
         "station mark",
         "astronomic_azimuth sigma geodetic_azimuth correlation sigma_geodetic use",
     ),
+    _observations(
+        "network_observations",
+        "station target backsight",
+        "type value sigma set instrument_height target_height ppm hold direction zenith "
+        "slope_distance horizontal_distance dx dy dz x y z cxx cxy cxz cyy cyz czz cross scales "
+        "latitude longitude height orthometric_height geoid_height xi eta sigma_deflection event "
+        "hour_angle declination right_ascension time date zone frame stored_as use",
+    ),
+    _observations(
+        "events", "station", "event hour_angle declination right_ascension time date zone sigma use"
+    ),
 )
 OBSERVATIONS = {table.name: table for table in _OBSERVATIONS}
 
@@ -125,6 +136,13 @@ MISCLOSURES = _drawn(
     "misclosures", _LINES, "from_station to_station", f"misclosure sigma {_COURSE}", "failed twin"
 )
 LAPLACE_STATIONS = _drawn("laplace_stations", "Point", "name", "misclosure sigma", "failed")
+NETWORK_STATIONS = _drawn(
+    "network_stations", "Point", "name role", "height major minor azimuth sigma_up"
+)
+NETWORK_LINES = _drawn("network_lines", _LINES, "from_station to_station", f"w {_COURSE}")
+NETWORK_ELLIPSES = _drawn("network_ellipses", _AREAS, "name kind drawn_at", "major minor azimuth")
+NETWORK_SHIFTS = _drawn("network_shifts", _LINES, "name drawn_at", "north east up")
+NETWORK = (NETWORK_STATIONS, NETWORK_LINES, NETWORK_ELLIPSES, NETWORK_SHIFTS)
 DRAWN = (
     AZIMUTHS,
     WEDGES,
@@ -134,6 +152,7 @@ DRAWN = (
     DEFLECTION_ELLIPSES,
     MISCLOSURES,
     LAPLACE_STATIONS,
+    *NETWORK,
 )
 
 VISITS = TableSchema(

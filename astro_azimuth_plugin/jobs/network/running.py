@@ -1,0 +1,47 @@
+"""The steps of adjusting a network, in order."""
+
+from __future__ import annotations
+
+from ...formats.tables import Table
+from ...geodesy.network.adjustment import Network, adjust, without
+from ...geodesy.network.kinds import LAPLACE_AZIMUTHS
+from ...geodesy.network.observations import ObservationError
+from ...geodesy.network.quality import assess
+from ...messages import InputError, Notice, Progress, Severity, part_of, tr
+from ..options import Settings
+from ..outcome import Outcome, Survey
+from . import report
+from .assembly import Assembly
+from .comparison import Comparison
+from .gathering import Gathered
+from .result import NetworkResult
+from .solved import Solved
+
+
+def adjust_table(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
+    gathered = Gathered(table, survey, settings, part_of(progress, 0, 0.3))
+    assembly = Assembly(gathered, survey, settings)
+    is_laplace = assembly.everything.are(*LAPLACE_AZIMUTHS)
+    networks = [assembly.network]
+    if is_laplace.any() and not is_laplace.all():
+        networks.insert(0 if settings["without_laplace"] else 1, without(networks[0], is_laplace))
+    solved = _solve(assembly, networks[0], part_of(progress, 0.3, 1 - 0.3 * (len(networks) - 1)))
+    comparison: Comparison | None = Comparison(None, solved) if not is_laplace.any() else None
+    try:
+        for network in networks[1:]:
+            both = [solved, _solve(assembly, network, part_of(progress, 0.7, 1))]
+            comparison = Comparison(*(both[::-1] if settings["without_laplace"] else both))
+    except InputError as error:
+        text = tr("The network cannot be compared with and without its Laplace azimuths. {cause}")
+        assembly.notices.append(Notice("laplace", text.format(cause=error.cause), Severity.NOTE))
+    result = NetworkResult(solved, comparison)
+    return Outcome(report.station_headers(), [result], report.basis(solved), report.method())
+
+
+def _solve(assembly: Assembly, network: Network, progress: Progress) -> Solved:
+    try:
+        adjustment = adjust(network, part_of(progress, 0, 0.7))
+    except ObservationError as error:
+        raise assembly.placed(error, error.observation) from None
+    quality = assess(adjustment, assembly.settings["scaled"], part_of(progress, 0.7, 1))
+    return Solved(assembly, adjustment, quality)
