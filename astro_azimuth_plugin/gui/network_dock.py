@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QMenu, QMessageBox, QSpi
 
 from ..formats.documents import Document, Grid
 from ..jobs.network_words import observation_grid
-from ..messages import InputError, Notice, tr
+from ..messages import InputError, Notice, Progress, tr
 from ..preferences import own_folder, preferences, recall
 from ..register import networks
 from ..register.drawing import set_display
@@ -26,6 +26,7 @@ from ..register.register import Register
 from ..register.results import StoredResult, stored_report
 from ..register.schema import NETWORK_LINES, NETWORK_STATIONS
 from .summary_view import SummaryView
+from .tasks import Task
 from .viewers import ReportViewer
 from .widgets import column, panel, plain_label, row, tool_button
 from .workspace import Workspace
@@ -53,7 +54,7 @@ def _filters(network: StoredResult, entry: dict[str, Any]) -> dict[str, str]:
     """By layer: the expression that finds an observation's lines, and its stations."""
     result_id, station, *others = (
         QgsExpression.quotedString(text or "")
-        for text in (network.id, entry["station"], entry["target"], entry["backsight"])
+        for text in (network.id, entry["station"], entry["target"], entry.get("backsight"))
     )
     own, sighted = f"result_id = {result_id}", ", ".join(others)
     out = f"from_station = {station} AND to_station IN ({sighted})"
@@ -72,6 +73,7 @@ class NetworkDock(QgsDockWidget):
         self._networks: list[StoredResult] = []
         self._output: dict[str, Any] = {}
         self._entries: list[dict[str, Any]] = []
+        self._reading: Task | None = None
         self.choice, self.verdict, self.view = QComboBox(), plain_label(), SummaryView()
         self.choice.activated.connect(self._choose)
         self.view.chosen.connect(self._show_on_map)
@@ -124,43 +126,73 @@ class NetworkDock(QgsDockWidget):
         self.choice.setCurrentIndex(-1)
         self._load()
         if self.network:
-            self._workspace.show_theme(NETWORK_STATIONS.name)
+            self._show_layers(self.network)
+
+    def _show_layers(self, network: StoredResult) -> dict[str, Any]:
+        project, register = self._workspace.project, self._workspace.require()
+        self._workspace.show_theme(NETWORK_STATIONS.name)
+        networks.show_alone(project, register, network.id)
+        layers = dict(layers_of(project, register))
+        node = NETWORK_LINES.name in layers and project.layerTreeRoot().findLayer(
+            layers[NETWORK_LINES.name]
+        )
+        if node:
+            node.setExpanded(True)
+        return layers
 
     def _load(self) -> None:
-        register, chosen, self._networks = self._workspace.register, self.network, []
+        """The chosen adjustment stays, unless a new one has come."""
+        register, chosen = self._workspace.register, self.network
+        before, self._networks = {each.id for each in self._networks}, []
         with suppress(InputError):
             if register:
                 self._networks = networks.stored_networks(register)
                 self.exaggeration.setValue(round(register.display.network_exaggeration))
         ids = [each.id for each in self._networks]
+        at = ids.index(chosen.id) if chosen and chosen.id in ids and before >= set(ids) else -1
         self.choice.clear()
         self.choice.addItems([each.title for each in self._networks])
-        self.choice.setCurrentIndex(
-            ids.index(chosen.id) if chosen and chosen.id in ids else len(ids) - 1
-        )
+        self.choice.setCurrentIndex(at % len(ids) if ids else -1)
         self.choice.setVisible(len(ids) > 1)
         self._show()
 
     def _choose(self) -> None:
         self._show()
         if self.network:
+            self._show_layers(self.network)
             self._workspace.zoom_to([self.network.id])
 
     def _show(self) -> None:
-        network, self._output = self.network, {}
-        with suppress(InputError):
-            if network:
-                self._output = networks.network_output(self._workspace.require(), network.id)
-        output = self._output
-        if network and output:
-            self.verdict.setText(_verdict(network, output))
-            self._entries = [*output["observations"], *output["switched_off"]]
-            self.view.show_grid(observation_grid(self._entries))
-        else:
-            self.verdict.setText(tr("No adjustment is stored. Choose Adjust the network."))
-            self._entries = []
-            self.view.show_grid(Grid([], []))
+        """In the background, since a large network has a hundred thousand observations."""
+        network, register = self.network, self._workspace.register
+        if self._reading:
+            self._reading.abandon()
+        self._reading, self._output, self._entries = None, {}, []
+        self.view.show_grid(Grid([], []))
         self._enable_buttons()
+        if not (network and register):
+            self.verdict.setText(tr("No adjustment is stored. Choose Adjust the network."))
+            return
+
+        def read(_: Progress) -> tuple[dict[str, Any], Grid]:
+            output = networks.network_output(register, network.id)
+            return output, observation_grid([*output["observations"], *output["switched_off"]])
+
+        def show(found: tuple[dict[str, Any], Grid]) -> None:
+            self._reading, (self._output, grid) = None, found
+            self._entries = [*self._output["observations"], *self._output["switched_off"]]
+            self.verdict.setText(_verdict(network, self._output))
+            self.view.show_grid(grid)
+            self._enable_buttons()
+
+        def fail(error: InputError) -> None:
+            self._reading = None
+            self.verdict.setText(str(error))
+
+        networks.show_alone(self._workspace.project, register, network.id)
+        self.verdict.clear()
+        self._reading = Task(self.windowTitle(), read, show, fail)
+        self._workspace.tasks.start(self._reading)
 
     def _chosen(self) -> dict[str, Any] | None:
         rows = [at for at in self.view.chosen_rows() if at < len(self._entries)]
@@ -191,9 +223,7 @@ class NetworkDock(QgsDockWidget):
         entry, network, register = self._chosen(), self.network, self._workspace.register
         if not (entry and network and register):
             return
-        self._workspace.show_theme(NETWORK_STATIONS.name)
-        layers = dict(layers_of(self._workspace.project, register))
-        canvas = self._workspace.iface.mapCanvas()
+        layers, canvas = self._show_layers(network), self._workspace.iface.mapCanvas()
         for table, test in _filters(network, entry).items():
             if table in layers:
                 layers[table].selectByExpression(test)

@@ -15,6 +15,7 @@ from ..jobs import all_jobs
 from ..maps.shapes import Display
 from ..messages import InputError, tr
 from ..register.drawing import set_display
+from ..register.networks import show_alone
 from ..register.results import StoredResult, delete_results, stored_report, stored_results
 from .summary_view import SummaryView
 from .viewers import ReportViewer
@@ -139,6 +140,8 @@ class ResultsDock(QgsDockWidget):
         chosen = self._chosen()
         with self._workspace.reporting():
             self._workspace.show_theme(all_jobs()[chosen[0].job].draws)
+            if chosen[0].job == "adjust":
+                show_alone(self._workspace.project, self._workspace.require(), chosen[0].id)
             self._workspace.zoom_to([result.id for result in chosen])
 
     def _delete(self) -> None:

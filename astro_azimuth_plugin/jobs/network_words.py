@@ -76,7 +76,7 @@ def observation_grid(entries: Sequence[Mapping[str, Any]]) -> Grid:
             size(entry.get("sigma")),
             number(entry.get("redundancy"), 2),
             size(entry.get("detectable")),
-            str(entry["row"] or tr("stored")),
+            str(entry.get("row") or tr("stored")),
         ]
         rows.append(row)
         flagged += [at] if abs(entry.get("w") or 0) > CRITICAL_W else []

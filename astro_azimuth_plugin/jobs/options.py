@@ -48,7 +48,7 @@ class Option:
 
     def checked(self, value: Any) -> Any:
         if value is None or (isinstance(value, str) and not value.strip()):
-            return self.default
+            return bool(self.default) if self.takes is Takes.FLAG else self.default
         if self.takes is Takes.FLAG:
             return bool(value)
         if self.takes is Takes.NUMBER:

@@ -15,8 +15,9 @@ from qgis.core import (
 
 from ..formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..messages import tr
-from .network_styles import network_lines, network_shifts, network_stations
+from .network_styles import network_ellipses, network_lines, network_shifts, network_stations
 from .symbols import (
+    PURPLE,
     angle_expression,
     arrow,
     bold_if,
@@ -31,7 +32,6 @@ from .symbols import (
     signed_expression,
 )
 
-_PURPLE = "#9c4fa8"
 # Cynthia Brewer's red-to-blue scheme, which the colour-blind can read.
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#e8e8e8", "#fddbc7", "#ef8a62", "#b2182b")
 _EDGES_ARCSEC = (-4, -2, -1, 1, 2, 4)
@@ -135,7 +135,7 @@ def _ellipses(layer: Any) -> None:
         layer,
         [
             (tr("Absolute"), "kind = 'absolute' AND NOT stale", fill(GREEN, 0.14, 0.3)),
-            (tr("Relative"), "kind = 'relative' AND NOT stale", fill(_PURPLE, 0.14, 0.3, "dash")),
+            (tr("Relative"), "kind = 'relative' AND NOT stale", fill(PURPLE, 0.14, 0.3, "dash")),
             (tr("Stale"), "stale", fill(GREY, 0.1, 0.2, "dot")),
         ],
     )
@@ -143,7 +143,7 @@ def _ellipses(layer: Any) -> None:
 
 def _by_kind(symbol: Callable[[str], Any]) -> list[tuple[str, str, Any]]:
     return [
-        (tr("Observed"), "kind = 'observed' AND NOT stale", symbol(_PURPLE)),
+        (tr("Observed"), "kind = 'observed' AND NOT stale", symbol(PURPLE)),
         (tr("Modelled"), "kind = 'modelled' AND NOT stale", symbol(GREEN)),
         (tr("Stale"), "stale", symbol(GREY)),
     ]
@@ -217,7 +217,7 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "laplace_stations": _laplace_stations,
     "network_stations": network_stations,
     "network_lines": network_lines,
-    "network_ellipses": _ellipses,
+    "network_ellipses": network_ellipses,
     "network_shifts": network_shifts,
     "history": _history,
 }

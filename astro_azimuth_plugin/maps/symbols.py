@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+PURPLE = "#9c4fa8"
 ANGLE_STYLE_VARIABLE = "astro_azimuth_angles"
 LONG_ENOUGH = "coalesce(length($geometry) * 1e5 / @map_scale, 1) > 0.008"
 """A line of under 8 mm on the page would be hidden by its own arrowhead."""

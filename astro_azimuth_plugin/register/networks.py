@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsExpressionContextUtils
+
 from ..formats.dna.writing import measurements_text, stations_text
 from ..formats.documents import Block, Heading
 from ..formats.output import replacing
@@ -19,11 +21,13 @@ from ..jobs import all_jobs
 from ..jobs.network_words import comparison_title
 from ..jobs.outcome import FROM_NETWORK
 from ..jobs.stored_observations import identity, stored_observations
+from ..maps.network_styles import SHOWN_VARIABLE
 from ..messages import InputError, Notice, Progress, counted, list_names, no_progress, tr
+from .project import layers_of
 from .register import Register
 from .results import StoredResult, observations, stored_report, stored_results
 from .running import Preferences, Snapshot, run_and_save
-from .schema import RESULTS
+from .schema import NETWORK, RESULTS
 from .stations import distinctly_named, insert_stations, merged, stored_stations, update_station
 
 
@@ -43,6 +47,14 @@ def network_titled(register: Register, title: str) -> StoredResult:
         titles = "; ".join(each.title for each in networks)
         raise InputError(tr("Name one of the stored adjustments: {titles}.", titles=titles))
     return found[0]
+
+
+def show_alone(project: Any, register: Register, result_id: str) -> None:
+    """Two adjustments of the same stations would hide each other."""
+    for table, layer in layers_of(project, register):
+        if table in (each.name for each in NETWORK):
+            QgsExpressionContextUtils.setLayerVariable(layer, SHOWN_VARIABLE, result_id)
+            layer.triggerRepaint()
 
 
 def network_output(register: Register, result_id: str) -> dict[str, Any]:
@@ -84,7 +96,7 @@ def switch_observation(
         del rows[at]
     elif at is not None:
         rows[at] = {**rows[at], "use": "no" if is_on else "yes"}
-    elif observation["stored_as"]:
+    elif "stored_as" in observation:
         mask = dict(zip(("stored_as", "type"), observation["stored_as"]))
         mask.update(station=observation["station"], target=observation["target"], use="no")
         rows = [*(cells for cells in rows if identity(cells) != identity(mask)), mask]

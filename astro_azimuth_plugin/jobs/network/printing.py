@@ -54,11 +54,9 @@ def relative_json(solved: Solved) -> Iterator[dict[str, Any]]:
 def _whence(row: Row, entries: dict[int, int]) -> dict[str, Any]:
     """`entry` counts the table's rows from 0, as they are stored."""
     stored_as = row.cells.get("stored_as")
-    return {
-        "row": None if stored_as or not row.rows.table.rows else row.number,
-        "entry": entries.get(id(row)),
-        "stored_as": stored_as and [stored_as, row.cells.get("type")],
-    }
+    if stored_as:
+        return {"entry": entries.get(id(row)), "stored_as": [stored_as, row.cells.get("type")]}
+    return {"entry": entries.get(id(row)), "row": row.number if row.rows.table.rows else None}
 
 
 def _entries(solved: Solved) -> dict[int, int]:
@@ -95,7 +93,7 @@ def observations_json(solved: Solved, most: int | None = None) -> Iterator[dict[
             "type": NAMES[kind],
             "station": names[station],
             "target": names[target],
-            "backsight": names[backsight],
+            **({"backsight": names[backsight]} if names[backsight] else {}),
             **dict(zip(columns, values)),
             **_whence(origins[label], entries),
         }

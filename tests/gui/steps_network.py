@@ -1,0 +1,40 @@
+"""Run inside real QGIS: a blunder is found, switched off, and the coordinates are accepted."""
+
+from qgis.core import QgsProject
+
+
+def layer(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def steps(app):
+    from astro_azimuth_plugin.bundle import shipped
+    from astro_azimuth_plugin.register.stations import read_stations
+
+    app.click("example")
+    register = app.menu.windows.workspace.register
+    dialog = app.click("adjust")
+    dialog.editor.open_file(shipped("examples") / "simulated-network.csv")
+    dialog.options.set_settings({"control": "SIM FORD, SIM RIDGE"})
+    app.settle()
+    assert "The worst is SIM OAK – SIM KNOB (slope distance)" in dialog.messages.toPlainText()
+    assert dialog.figure.figure
+    dialog.save_button.click()
+    app.settle()
+    dialog.close()
+
+    dock = app.menu.windows.docks["network"]
+    assert "fails" in dock.verdict.text()
+    dock.view.selectRow(0)
+    (line,) = layer("Lines: w").selectedFeatures()
+    assert {line["from_station"], line["to_station"]} == {"SIM OAK", "SIM KNOB"}
+    dock.switch_button.click()
+    app.settle()
+    assert "passes" in dock.verdict.text()
+    assert not list(layer("Lines: w").getFeatures("w > 3.29"))
+    assert read_stations(register).require("SIM OAK").sigma_north_m is None
+    dock.accept_coordinates(dock.network)
+    app.settle()
+    assert read_stations(register).require("SIM OAK").sigma_north_m > 0
+    assert "Stale" in dock.verdict.text() and not dock.accept_button.isEnabled()
+    print("network done")
