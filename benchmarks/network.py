@@ -42,7 +42,11 @@ def measure(folder: Path) -> dict:
     from astro_azimuth_plugin.jobs.network import running
 
     times_s = defaultdict(list)
-    for owner, name in ((Cholesky, "__init__"), (Cholesky, "selected_inverse"), (running, "_solve")):
+    for owner, name in (
+        (Cholesky, "__init__"),
+        (Cholesky, "selected_inverse"),
+        (running, "_solve"),
+    ):
         timed(owner, name, times_s)
     files = [str(folder / "observations.csv"), "--stations", str(folder / "stations.csv")]
     with (folder / "result.json").open("w") as output, redirect_stdout(output):
@@ -60,7 +64,8 @@ def measure(folder: Path) -> dict:
         "command, CPU s": cpu,
         "of which adjustment and ellipses, s": times_s["_solve"][0],
         "one factorisation, s": min(times_s["__init__"]),
-        "selected inverse / factorisation": times_s["selected_inverse"][0] / min(times_s["__init__"]),
+        "selected inverse / factorisation": times_s["selected_inverse"][0]
+        / min(times_s["__init__"]),
         "peak memory, MB": peak_mb,
     }
 

@@ -39,11 +39,18 @@ def stations(exact="A", rough_m=3.0, **more):
 def sight(start, end, is_plumb=True, raised=(0.0, 0.0)):
     """Azimuth, zenith angle, slope distance and horizontal distance."""
     latitude, longitude, height, xi, eta, _ = SITES[start]
-    line = xyz(*SITES[end][:2], SITES[end][2] + raised[1]) - xyz(latitude, longitude, height + raised[0])
+    line = xyz(*SITES[end][:2], SITES[end][2] + raised[1]) - xyz(
+        latitude, longitude, height + raised[0]
+    )
     tilt = np.array([xi, eta / np.cos(np.radians(latitude))]) / 3600 * is_plumb
     north, east, up = horizon(latitude + tilt[0], longitude + tilt[1]) @ line
     run = np.hypot(north, east)
-    return np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(run, up)), np.hypot(run, up), run
+    return (
+        np.degrees(np.arctan2(east, north)) % 360,
+        np.degrees(np.arctan2(run, up)),
+        np.hypot(run, up),
+        run,
+    )
 
 
 def value(kind, start, end):

@@ -56,7 +56,7 @@ def network_layout() -> Layout:
         Column("target_height", metres, "ht th prismheight", True),
         Column("ppm", tr("Added to σ, in parts per million of the length")),
         Column("hold", tr("Of a station: all, or some of north, east, up"), "held fixed fix",
-               True, ("all", "north east", "up")),
+               True, ("all", "north east", "up", "free")),
         *(Column(key, tr("Of a pointing, in a row with no type"), synonyms)
           for key, synonyms in zip(POINTING, ("hz", "zenithangle za", "", "hd"))),
         *(Column(key, tr("Geocentric, in metres")) for key in ("dx", "dy", "dz", "x", "y", "z")),

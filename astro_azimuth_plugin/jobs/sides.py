@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from ..messages import Notice, Progress, Severity, counted, list_names, list_row
 from .outcome import Survey
 
 _WEAK_ARCSEC = 600.0
+_COULD_BE_HOURS = re.compile(r"([01]?\d|2[0-3])([.,]\d*)?")
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,13 @@ def sides_of(
         except SingularError:
             open_sides.append(f"{events[0][0].station} – {events[0][1].station}")
     notices = []
+    ascensions = [sight.row.cells["right_ascension"] for sight in sights if sight.time]
+    if ascensions and all(_COULD_BE_HOURS.fullmatch(text) for text in ascensions):
+        text = tr(
+            "Every right ascension is below 24, and was read as degrees. If they are hours, head "
+            "the column “right_ascension (h)”. If not, add a ° to them."
+        )
+        notices.append(Notice("looks-like-hours", text, Severity.DOUBT))
     if alone:
         text = tr("Not used, because no other station has the same event: {rows}.")
         notices.append(

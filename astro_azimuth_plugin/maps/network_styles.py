@@ -8,7 +8,17 @@ from typing import Any
 from ..formats.svg import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..geodesy.confidence import CRITICAL_W
 from ..messages import tr
-from .symbols import PURPLE, arrow, fill, label_lines, label_points, label_settings, line, marker, set_rules
+from .symbols import (
+    PURPLE,
+    arrow,
+    fill,
+    label_lines,
+    label_points,
+    label_settings,
+    line,
+    marker,
+    set_rules,
+)
 
 SHOWN_VARIABLE = "astro_azimuth_network"
 """A layer's variable with the id of the one adjustment to draw. With none, all are drawn."""

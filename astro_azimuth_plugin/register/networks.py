@@ -16,6 +16,7 @@ from ..formats.dna.writing import measurements_text, stations_text
 from ..formats.documents import Block, Heading
 from ..formats.output import replacing
 from ..geodesy.angles import wrap_180
+from ..geodesy.network.ground import geoid_height_m
 from ..geodesy.stations import Particulars, Station, name_key
 from ..jobs import all_jobs
 from ..jobs.network_words import comparison_title
@@ -132,6 +133,8 @@ def _as_station(entry: Mapping[str, Any], old: Station | None) -> Station:
         round(entry["covariance"][row][column] / (adjusted[row] * adjusted[column] or math.inf), 4)
         for row, column in ((0, 1), (0, 2), (1, 2))
     )
+    # A geoid height that only followed from the old height must not move with the new one.
+    geoid_m = geoid_height_m(old) if old else None
     return Station(
         entry["name"],
         entry["latitude"],
@@ -141,7 +144,7 @@ def _as_station(entry: Mapping[str, Any], old: Station | None) -> Station:
         sigma_east_m=east,
         sigma_up_m=up,
         correlations=(north_east, north_up, east_up),
-        particulars=Particulars(quality=FROM_NETWORK),
+        particulars=Particulars(quality=FROM_NETWORK, geoid_height=geoid_m),
     )
 
 

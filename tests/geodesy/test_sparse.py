@@ -42,7 +42,9 @@ def test_inner_constraints_give_the_pseudo_inverse_whichever_unknown_is_anchored
     points, design = levelling(seed, count)
     normal = (design.T @ design).tocsr()
     conditions, anchors = np.ones((count, 1)) / count**0.5, np.array([seed % count])
-    normals = Normals(Dissection(abs(normal), points), normal, normal.diagonal(), conditions, anchors)
+    normals = Normals(
+        Dissection(abs(normal), points), normal, normal.diagonal(), conditions, anchors
+    )
     inverse, cofactors = np.linalg.pinv(normal.toarray(), 1e-12), normals.cofactors()
     assert cofactors.blocks(np.arange(count)[:, None]).ravel() == pytest.approx(inverse.diagonal())
     assert cofactors.diagonals(design, design).sum() == pytest.approx(count - 1)
@@ -50,14 +52,19 @@ def test_inner_constraints_give_the_pseudo_inverse_whichever_unknown_is_anchored
 
 
 def test_a_hub_joined_to_everything_does_not_make_the_factor_dense():
-    points, design = levelling(1, 3000, has_hub=True)
-    fronts = Dissection(abs(design.T @ design), points).fronts
-    assert max(len(front.members) for front in fronts) < 600
+    widest = []
+    for has_hub in (False, True):
+        points, design = levelling(1, 1000, has_hub)
+        fronts = Dissection(abs(design.T @ design), points).fronts
+        widest.append(max(len(front.members) for front in fronts))
+    assert widest[1] < 1.2 * widest[0] < 600
 
 
 def test_a_singular_matrix_names_an_unknown_that_is_open():
     points, design = levelling(2, 150)
     normal = sparse.block_diag([design.T @ design + sparse.identity(150), [[1, 1], [1, 1]]]).tocsr()
     with pytest.raises(SingularError) as raised:
-        Cholesky(Dissection(abs(normal), np.vstack([points, points[:2]])), normal, normal.diagonal())
+        Cholesky(
+            Dissection(abs(normal), np.vstack([points, points[:2]])), normal, normal.diagonal()
+        )
     assert raised.value.unknown in (150, 151)

@@ -61,7 +61,9 @@ def test_the_datum_defect_is_found_and_counted(kinds, options, defect):
     result = run("adjust", observed(*kinds), stations(exact=SITES), **options)
     assert result["defect"] == defect
     assert result["dof"] == len(result["observations"]) - result["unknowns"] + defect
-    assert sum(each["redundancy"] for each in result["observations"]) == pytest.approx(result["dof"], abs=1e-3)
+    assert sum(each["redundancy"] for each in result["observations"]) == pytest.approx(
+        result["dof"], abs=1e-3
+    )
     assert warns(result, "Nothing holds") == (defect > 0 and "datum" not in options)
 
 
@@ -117,7 +119,9 @@ def test_the_statistics_of_a_noisy_grid_are_those_of_its_noise(seed):
     assert result["unit_sigma"] == pytest.approx(1, abs=0.13)
     assert np.std([each["w"] for each in result["observations"]]) == pytest.approx(1, abs=0.13)
     for station, position in list(zip(result["stations"], positions(result).values()))[3:]:
-        miss = horizon(station["latitude"], station["longitude"]) @ (position - truth[station["name"]])
+        miss = horizon(station["latitude"], station["longitude"]) @ (
+            position - truth[station["name"]]
+        )
         assert miss @ np.linalg.solve(station["covariance"], miss) < 25
 
 
@@ -150,7 +154,9 @@ def test_a_design_predicts_the_ellipses_that_the_observations_then_give():
         observed("direction", "height_difference"),
         observed("direction", "zenith", pairs=[(a, b) for a, b in PAIRS if a not in "AB"]),
         observed("baseline"),
-        observed("direction", "slope_distance", "zenith", pairs=["CA", "CD", "DC", "DE", "ED", "EB"]),
+        observed(
+            "direction", "slope_distance", "zenith", pairs=["CA", "CD", "DC", "DE", "ED", "EB"]
+        ),
     ],
     ids=["polar", "intersection", "unoccupied control", "baselines", "traverse with no backsight"],
 )
@@ -159,6 +165,11 @@ def test_starting_coordinates_are_worked_out_for_new_stations(table):
     rest = [{k: row[k] for k in ("type", "station", "xi", "eta", "geoid_height")} for row in rest]
     result = run("adjust", table + rest, stations(exact="AB")[:2], control="A, B")
     assert len(result["stations"]) == 5 and worst_miss_m(result) < 1e-3
+
+
+def test_a_grid_is_worked_out_from_two_stations():
+    rough, table, truth = grid(400, noise=0.01)
+    assert worst_miss_m(run("adjust", table, rough[:2], control="P0, P1"), truth) < 0.005
 
 
 def test_a_station_is_resected_from_three_known_ones():
@@ -198,7 +209,12 @@ def test_the_world_net_adjusts_freely_and_meets_the_papers_four_conditions():
     result = run("adjust", EXAMPLES / "simulated-world-events.csv", rough, datum="free")
     assert (len(result["stations"]), len(result["relative_ellipses"])) == (42, 120)
     assert (result["defect"], result["dof"], result["global_test"]) == (4, 118, "pass")
-    start = np.array([xyz(parse_angle(r["latitude"]), parse_angle(r["longitude"]), float(r["height"])) for r in rough])
+    start = np.array(
+        [
+            xyz(parse_angle(r["latitude"]), parse_angle(r["longitude"]), float(r["height"]))
+            for r in rough
+        ]
+    )
     shifts = np.array([positions(result)[row["name"]] for row in rough]) - start
     assert np.abs(shifts).max() > 10
     assert np.abs(shifts.sum(axis=0)).max() < 1e-6
@@ -214,11 +230,22 @@ def test_exact_events_give_the_true_shape_of_the_world():
 
 
 def test_a_network_may_lie_across_the_date_line_or_on_a_pole():
-    for places in ([(-17, 179.99), (-17.01, -179.99), (-16.99, -179.995)], [(-90, 0), (-89.99, 10), (-89.99, 100)]):
+    for places in (
+        [(-17, 179.99), (-17.01, -179.99), (-16.99, -179.995)],
+        [(-90, 0), (-89.99, 10), (-89.99, 100)],
+    ):
         truth = {str(at): xyz(*place, 50.0) for at, place in enumerate(places)}
-        rough = [{"name": at, "lat": a + 1e-5 * (at > 0), "lon": b, "h": 50} for at, (a, b) in enumerate(places)]
+        rough = [
+            {"name": at, "lat": a + 1e-5 * (at > 0), "lon": b, "h": 50}
+            for at, (a, b) in enumerate(places)
+        ]
         table = [
-            {"type": "gnss", "from": a, "to": b, **dict(zip(("dx", "dy", "dz"), (truth[b] - truth[a]).tolist()))}
+            {
+                "type": "gnss",
+                "from": a,
+                "to": b,
+                **dict(zip(("dx", "dy", "dz"), (truth[b] - truth[a]).tolist())),
+            }
             for a, b in ("01", "12", "20")
         ]
         assert worst_miss_m(run("adjust", table, rough, control="0"), truth) < 1e-6
@@ -256,8 +283,14 @@ WITHOUT_E = [row for row in TOTAL_STATION if "E" not in (row["station"], row["ta
         (changed(45, value=9e6), "row 46: B – C: The adjustment does not converge"),
         (WITHOUT_E + observed("slope_distance", pairs=["AE"]), "do not fix the position of E"),
         (WITHOUT_E + observed("direction", pairs=["EA", "EB"]), r"\bE\b"),
-        ([{**observed("baseline")[0], "cxx": 1, "cyy": 1, "czz": 1, "cxy": 2}], "not positive definite"),
-        ([{"type": "station", "station": "A", "hold": "sideways"}, *TOTAL_STATION], "column “hold”"),
+        (
+            [{**observed("baseline")[0], "cxx": 1, "cyy": 1, "czz": 1, "cxy": 2}],
+            "not positive definite",
+        ),
+        (
+            [{"type": "station", "station": "A", "hold": "sideways"}, *TOTAL_STATION],
+            "column “hold”",
+        ),
     ],
 )
 def test_what_cannot_be_adjusted_is_refused_by_row_or_station(table, cause):
@@ -267,15 +300,23 @@ def test_what_cannot_be_adjusted_is_refused_by_row_or_station(table, cause):
 
 def test_two_stations_in_one_place_are_named():
     rows = stations()
-    rows[1].update({key: rows[0][key] for key in ("latitude", "longitude")})
+    rows[1].update({key: rows[0][key] for key in ("latitude", "longitude", "height")})
     with pytest.raises(api.InputError, match=r"A – B: .* same place"):
         run("adjust", TOTAL_STATION, rows)
 
 
 def test_a_held_coordinate_does_not_move():
     hold = [{"type": "station", "station": "B", "hold": "east up"}]
-    shift = run("adjust", observed("baseline") + hold, stations(), control="A")["stations"][1]["shift"]
+    shift = run("adjust", observed("baseline") + hold, stations(), control="A")["stations"][1][
+        "shift"
+    ]
     assert abs(shift["north"]) > 2.9 and abs(shift["east"]) < 1e-6 and shift["up"] == 0
+
+
+def test_observations_between_held_stations_are_only_tested():
+    result = run("adjust", observed("slope_distance"), stations(exact=SITES), control="A,B,C,D,E")
+    assert (result["unknowns"], result["dof"]) == (0, 20)
+    assert {each["redundancy"] for each in result["observations"]} == {1}
 
 
 def test_without_scipy_the_job_says_what_to_install(monkeypatch):

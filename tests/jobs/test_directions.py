@@ -71,7 +71,10 @@ def test_right_ascensions_are_turned_by_sidereal_time_and_the_pole():
         fixed = erfa.s2c(*np.radians([-float(row.pop("hour_angle")), float(row["declination"])]))
         ascension, row["declination"] = np.degrees(erfa.c2s(to_date @ fixed)).tolist()
         row.update(right_ascension=ascension, time="2020-01-01 00:00:00 UTC")
-    (side,), expected = run("directions", rows)["sides"], rows_of(EVENTS.with_name("expected.csv"))[0]
+    (side,), expected = (
+        run("directions", rows)["sides"],
+        rows_of(EVENTS.with_name("expected.csv"))[0],
+    )
     assert max(abs(gap(side[key], expected[key])) for key in ("hour_angle", "declination")) < 0.01
 
 

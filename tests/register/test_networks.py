@@ -5,7 +5,19 @@ import numpy as np
 import pytest
 from network_truth import PAIRS, SITES, TRUTH, observed, stations, value, worst_miss_m
 from qgis.core import QgsApplication
-from support import EXAMPLES, THIRD_PARTY, add_stations, change, copy_of, query, rows_of, run, save, stale_titles, warns
+from support import (
+    EXAMPLES,
+    THIRD_PARTY,
+    add_stations,
+    change,
+    copy_of,
+    query,
+    rows_of,
+    run,
+    save,
+    stale_titles,
+    warns,
+)
 
 from astro_azimuth_plugin import api
 from astro_azimuth_plugin.algorithms.provider import Provider
@@ -20,7 +32,14 @@ from astro_azimuth_plugin.register.stations import read_stations
 
 NOTHING = Table("", [])
 TIES = [
-    {"eccentric": "A", "centre": name, "azimuth": azimuth, "north": "geodetic", "distance": 50, **more}
+    {
+        "eccentric": "A",
+        "centre": name,
+        "azimuth": azimuth,
+        "north": "geodetic",
+        "distance": 50,
+        **more,
+    }
     for name, azimuth, more in (("SLOPE", 30, {"zenith": 88}), ("LEVEL", 200, {}))
 ]
 
@@ -44,8 +63,13 @@ def test_coordinates_enter_the_register_only_when_they_are_accepted(register):
     before = read_stations(register).require("C")
     new = {"type": "baseline", "station": "A", "target": "NEW", "dx": 10, "dy": 0, "dz": 0}
     (saved,) = save(register, "adjust", [*observed("baseline"), new], control="A")
-    assert read_stations(register).require("C") == before and not read_stations(register).named("NEW")
-    assert query(register, "SELECT kind, count(*) FROM network_ellipses GROUP BY 1") == [("absolute", 5), ("relative", 11)]
+    assert read_stations(register).require("C") == before and not read_stations(register).named(
+        "NEW"
+    )
+    assert query(register, "SELECT kind, count(*) FROM network_ellipses GROUP BY 1") == [
+        ("absolute", 5),
+        ("relative", 11),
+    ]
     assert networks.accept_coordinates(register, saved.id) == networks.Accepted(1, 4)
     after = read_stations(register).require("C")
     assert (*after.position_deg, after.height_m) == pytest.approx(SITES["C"][:3], abs=1e-7)
@@ -53,7 +77,10 @@ def test_coordinates_enter_the_register_only_when_they_are_accepted(register):
     assert query(register, "SELECT count(*) FROM history WHERE name = 'C'") == [(1,)]
     with pytest.raises(api.InputError, match="stale"):
         networks.accept_coordinates(register, saved.id)
-    assert recompute_stale(register).failures == [] and worst_miss_m(output(register), {**TRUTH, "NEW": TRUTH["A"] + [10, 0, 0]}) < 1e-5
+    assert (
+        recompute_stale(register).failures == []
+        and worst_miss_m(output(register), {**TRUTH, "NEW": TRUTH["A"] + [10, 0, 0]}) < 1e-5
+    )
 
 
 def test_the_worst_observation_is_switched_off_and_on_again_and_keeps_its_unit(register):
@@ -81,7 +108,14 @@ def test_a_row_that_is_off_from_the_start_is_stored_with_its_unit(register):
 
 def test_stored_ties_and_azimuths_enter_the_network_and_leave_as_dna(register, tmp_path):
     save(register, "tie", TIES)
-    published = {"station": "A", "mark": "SLOPE", "azimuth": 30, "north": "geodetic", "origin": "north", "sigma": 3}
+    published = {
+        "station": "A",
+        "mark": "SLOPE",
+        "azimuth": 30,
+        "north": "geodetic",
+        "origin": "north",
+        "sigma": 3,
+    }
     save(register, "published", [published])
     tied = {name: read_stations(register).require(name) for name in ("SLOPE", "LEVEL")}
     saved = adjust_stored(register, control="A")
@@ -94,9 +128,13 @@ def test_stored_ties_and_azimuths_enter_the_network_and_leave_as_dna(register, t
         for station in result["stations"][1:]:
             place = station["latitude"], station["longitude"]
             assert place == pytest.approx(tied[station["name"]].position_deg, abs=1e-9)
-    ellipses = [{s["name"]: s["ellipse"]["major"] for s in own["stations"]} for own in (stored, exported)]
+    ellipses = [
+        {s["name"]: s["ellipse"]["major"] for s in own["stations"]} for own in (stored, exported)
+    ]
     assert ellipses[0] == pytest.approx(ellipses[1], abs=1e-5)
-    (azimuth,) = (o for o in stored["observations"] if o["target"] == "SLOPE" and o["unit"] == "arcsec")
+    (azimuth,) = (
+        o for o in stored["observations"] if o["target"] == "SLOPE" and o["unit"] == "arcsec"
+    )
     networks.switch_observation(register, saved.id, azimuth)
     assert output(register)["dof"] == 0
     networks.switch_observation(register, saved.id, output(register)["switched_off"][0])
@@ -109,11 +147,17 @@ def gsi(lines_of):
     words = []
     for station in SITES:
         words.append(f"*410001+{2:016} 42....+{station:0>16} 43...0+{1550:016} ")
-        for face, (_, target) in ((f, ends) for f in (0, 1) for ends in PAIRS if ends[0] == station):
+        for face, (_, target) in (
+            (f, ends) for f in (0, 1) for ends in PAIRS if ends[0] == station
+        ):
             direction, zenith, distance = (value(kind, station, target) for kind in lines_of)
             direction = (direction + 180 * face + 0.003 * (-1) ** face) % 360
             counts = [round(1e5 * own) for own in (direction, abs(360 * face - zenith), distance)]
-            words.append("*110001+{:0>16} 21...3+{:016} 22...3+{:016} 31...8+{:016} 87...0+{:016} ".format(target, *counts, 2100))
+            words.append(
+                "*110001+{:0>16} 21...3+{:016} 22...3+{:016} 31...8+{:016} 87...0+{:016} ".format(
+                    target, *counts, 2100
+                )
+            )
     return "\n".join(words)
 
 
@@ -127,34 +171,58 @@ def test_a_total_stations_imported_faces_are_meaned_and_adjusted(register, tmp_p
 
 def test_a_misclosures_geodetic_sigma_comes_from_the_stored_adjustment(register):
     azimuths = [
-        {"station": a, "mark": b, "astronomic_azimuth": value("astronomic_azimuth", a, b), "sigma": 0.3}
+        {
+            "station": a,
+            "mark": b,
+            "astronomic_azimuth": value("astronomic_azimuth", a, b),
+            "sigma": 0.3,
+        }
         for a, b in ("CD", "EA")
     ]
     for name in "CE":
         change(register, "control_stations", f"name = '{name}'", sigma_deflection=0.001)
     save(register, "misclosures", azimuths)
     assert abs(output(register, "misclosures")["pairs"][0]["misclosure"]) > 10  # rough coordinates
-    table = observed("direction", "slope_distance", "zenith") + observed("astronomic_azimuth", pairs=["CD", "EA"])
+    table = observed("direction", "slope_distance", "zenith") + observed(
+        "astronomic_azimuth", pairs=["CD", "EA"]
+    )
     (saved,) = save(register, "adjust", table, control="A, B")
     assert stale_titles(register) == ["C and 1 more"] and recompute_stale(register).failures == []
-    (pair,), covariance = output(register, "misclosures")["pairs"], np.array(output(register)["laplace"]["covariance"])
+    (pair,), covariance = (
+        output(register, "misclosures")["pairs"],
+        np.array(output(register)["laplace"]["covariance"]),
+    )
     assert abs(pair["misclosure"]) < 0.02
-    assert pair["sigma"] == pytest.approx((2 * 0.3**2 + covariance @ [1, -1] @ [1, -1]) ** 0.5, rel=1e-3)
+    assert pair["sigma"] == pytest.approx(
+        (2 * 0.3**2 + covariance @ [1, -1] @ [1, -1]) ** 0.5, rel=1e-3
+    )
     assert "Laplace" in networks.laplace_comparison(register, saved.id)[0].text
 
 
 def test_the_world_net_is_cut_at_the_date_line_and_nowhere_else(qgis_app, tmp_path):
     register = build_world_net(tmp_path / "world.gpkg")
-    from_files = run("adjust", EXAMPLES / "simulated-world-events.csv", rows_of(EXAMPLES / "simulated-world-stations.csv"), datum="free", crs="EPSG:4326")
+    from_files = run(
+        "adjust",
+        EXAMPLES / "simulated-world-events.csv",
+        rows_of(EXAMPLES / "simulated-world-stations.csv"),
+        datum="free",
+        crs="EPSG:4326",
+    )
     assert output(register)["chi_square"] == pytest.approx(from_files["chi_square"], rel=1e-5)
-    lines = [each.geometry().asMultiPolyline() for each in register.storage.layer("network_lines").getFeatures()]
+    lines = [
+        each.geometry().asMultiPolyline()
+        for each in register.storage.layer("network_lines").getFeatures()
+    ]
     assert len(lines) == 120 and sum(len(parts) == 2 for parts in lines) > 4
     for part in (part for parts in lines for part in parts):
         longitudes = np.array([point.x() for point in part])
         assert np.abs(longitudes).max() <= 180 and np.abs(np.diff(longitudes)).max() < 2
     for ellipse in register.storage.layer("network_ellipses").getFeatures():
         assert ellipse.geometry().isGeosValid()
-        assert max(part.boundingBox().width() for part in ellipse.geometry().asGeometryCollection()) < 90
+        assert (
+            max(part.boundingBox().width() for part in ellipse.geometry().asGeometryCollection())
+            < 90
+        )
 
 
 @pytest.fixture
@@ -168,7 +236,9 @@ def process(qgis_processing):
 
 
 @pytest.mark.skipif(not THIRD_PARTY.exists(), reason="DynAdjust's files are absent")
-def test_dna_files_go_through_the_algorithms_into_a_register_on_their_own_frame(process, register, tmp_path):
+def test_dna_files_go_through_the_algorithms_into_a_register_on_their_own_frame(
+    process, register, tmp_path
+):
     for path in (THIRD_PARTY / "dynadjust").glob("urban-network.*"):
         shutil.copy(path, tmp_path)
     msr, path = str(tmp_path / "urban-network.msr"), str(tmp_path / "gda.gpkg")

@@ -82,7 +82,8 @@ def load(path: Path, encoding: str | None, has_header: bool = True) -> DnaFile:
     lines = [Line(path.name, row, own) for row, own in enumerate(texts, 1) if own.strip()]
     if not lines:
         raise InputError(tr("The file is empty."), Place(path.name))
-    file = DnaFile(path.name, [line for line in lines if line.text[0] not in "*#"], "", [*notices])
+    remarks = "*" if has_header else "*#"
+    file = DnaFile(path.name, [own for own in lines if own.text[0] not in remarks], "", [*notices])
     for line in (line for line in file.lines if "\t" in line.text[:90].strip()):
         cause = tr("This line has a tab. A DNA file has fixed columns, filled out with spaces.")
         raise InputError(cause, Place(path.name, line.row))

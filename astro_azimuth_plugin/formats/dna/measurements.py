@@ -42,12 +42,16 @@ LOWER_TRIANGLE = {
 }
 
 _ANGLE = re.compile(r"([-+]?)(\d+) ([0-5]?\d) ([0-5]?\d(\.\d*)?)")
+_ROUNDED_UP = re.compile(r"([-+]?)(\d+) ([0-5]?\d) 60(\.0*)?")
 _NumberedRow = tuple[int, dict[str, str]]
 
 
 def _angle(line: Line) -> str:
     """The sign comes from the text, since the degrees may be −0."""
     text = f"{line.field(76, 80)} {line.field(80, 82)} {line.field(82, 90)}"
+    if rounded := _ROUNDED_UP.fullmatch(text):
+        degrees, minutes = divmod(60 * int(rounded[2]) + int(rounded[3]) + 1, 60)
+        return f"{rounded[1]}{degrees} {minutes} 0"
     if not _ANGLE.fullmatch(text):
         raise line.error(76, 90, tr("“{text}” is not an angle.", text=line.field(76, 90)))
     return text

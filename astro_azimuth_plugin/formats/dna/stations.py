@@ -81,10 +81,11 @@ def station_rows(
             raise line.error(0, 20, tr("The station “{name}” is listed twice.", name=name))
         geoid_m, xi, eta = values.get(name_key(name), (0.0, 0.0, 0.0))
         lacking += [] if name_key(name) in values else [name]
+        held = [axis for axis, how in zip(_AXES[kind], constraints) if how == "C"]
         cells = {
             "type": "station",
             "station": name,
-            "hold": " ".join(axis for axis, how in zip(_AXES[kind], constraints) if how == "C"),
+            "hold": " ".join(held) or "free",
             "latitude": f"{latitude_deg:.12f}°",
             "longitude": f"{longitude_deg:.12f}°",
             "height": f"{height_m + geoid_m * (kind in ('LLH', 'UTM')):.6f}",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...geodesy.stations import name_key
 from ...messages import InputError, Notice, Place, Severity, tr
 from ..tables import Table
 from .lines import MARK, load
@@ -49,10 +50,20 @@ def read_dna(paths: Sequence[Path], encoding: str | None = None) -> Table:
         table.notices += reader.notices()
     if "stn" in files:
         rows, notices = station_rows(files["stn"], files.get("geo"))
+        _check_names(table, {name_key(cells["station"]) for _, cells in rows}, files["stn"].source)
         offset = files["msr"].lines[-1].row if "msr" in files else 0
         table.rows += [(offset + number, cells) for number, cells in rows]
         table.notices += notices
     return table
+
+
+def _check_names(table: Table, listed: set[str], source: str) -> None:
+    """A name that the stations lack is a slip, and must not become a new station."""
+    for number, cells in table.rows:
+        for name in (cells.get(key) for key in ("station", "target", "backsight")):
+            if name and "use" not in cells and name_key(name) not in listed:
+                cause = tr("The station “{name}” is not in {file}.", name=name, file=source)
+                raise InputError(cause, table.place(number))
 
 
 def read_dna_with_companions(

@@ -14,7 +14,7 @@ from ..sparse.dissection import Dissection
 from ..sparse.normals import Normals
 from .defect import Looseness, find_defect, inner_constraints
 from .ground import Ground, Sites
-from .observations import NONE, ObservationError, Observations
+from .observations import NONE, ObservationError, Observations, distinct_pairs
 from .unknowns import Heights, Unknowns
 
 _MOST_ITERATIONS = 30
@@ -87,8 +87,7 @@ class _Iteration:
     def _anchors(self) -> np.ndarray:
         """Far apart, and at well-joined stations, so that a loose one is not hidden."""
         observations, count = self.network.observations, len(self.start.geodetic)
-        pairs = np.sort(observations.links(np.ones(len(observations), dtype=bool)))
-        pairs = np.array(np.divmod(np.unique(pairs @ [count, 1]), count))
+        pairs = distinct_pairs(observations.links(np.ones(len(observations), dtype=bool)))[0]
         trust = np.bincount(pairs.ravel(), minlength=count).clip(1, 4) ** 3.0
         anchors: list[int] = []
         for part in self.defect:

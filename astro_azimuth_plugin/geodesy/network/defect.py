@@ -53,6 +53,8 @@ class _Search:
         self.told = {what: observations.touching(count, observations.tell(what)) for what in Tells}
         self.plan = _groups(count, observations.links(observations.tell(Tells.PLAN)))
         self.level = _groups(count, observations.links(in_height))
+        is_rise = observations.tell(Tells.HEIGHT) & ~observations.tell(Tells.PLACE)
+        self.knows_level = observations.touching(count, is_rise)
         self.in_space = np.isin(self.level, self.level[self.told[Tells.EARTH_FIXED]])
         axes = ground.unknown_axes * ground.sites.held[:, :, None]
         self.grip = np.einsum("nki,nkj->nij", axes, axes)
@@ -100,10 +102,9 @@ class _Search:
     def _in_height(self, members: np.ndarray) -> Iterator[Looseness]:
         up = self.ground.up[members]
         motions = [("height", up)]
-        if not self.told[Tells.HEIGHT][members].all():
+        if not self.knows_level[members].any():
             offsets = self._offsets(members, self._vertical_grip(members) > _LEAST_GRIP)
-            levelled = self.told[Tells.HEIGHT][members] & ~self.told[Tells.PLACE][members]
-            axes = () if levelled.any() else self.ground.normal.axes[members[0], :2]
+            axes = self.ground.normal.axes[members[0], :2]
             motions += [("tilt", up * (offsets @ axis)[:, None]) for axis in axes]
         yield from self._unresisted(members, motions, self.grip[members])
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..angles import ARCSEC_PER_DEG
 from ..ellipsoid import Ellipsoid, local_axes
+from ..stations import Station
 
 _STEEPEST_TANGENT = 1000.0
 
@@ -26,6 +27,16 @@ def along(axes: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 def geocentric(axes: np.ndarray, components: np.ndarray) -> np.ndarray:
     return np.asarray(np.einsum("nij,ni->nj", axes, components))
+
+
+def geoid_height_m(station: Station) -> float | None:
+    """As its record gives it, or else from its two heights."""
+    own = station.particulars
+    if own.geoid_height is None and not (
+        station.height_m is None or own.orthometric_height is None
+    ):
+        return station.height_m - own.orthometric_height
+    return own.geoid_height
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,13 @@ class ObservationError(InputError):
         self.observation = observation
 
 
+def distinct_pairs(links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of stations once, whichever way round, and which of those each link is."""
+    packed = np.sort(links).astype(np.int64) @ np.array([2**32, 1], dtype=np.int64)
+    keys, which = np.unique(packed, return_inverse=True)
+    return np.column_stack(np.divmod(keys, 2**32)).astype(np.intp), which
+
+
 @dataclass(frozen=True)
 class Observations:
     kind: np.ndarray

@@ -71,9 +71,11 @@ class _Plan:
     def grow(self, points: Points, has_north: bool) -> None:
         waiting = deque(points)
         sighted: dict[int, Points] = defaultdict(dict)
+        spent: set[int] = set()
         while waiting:
-            for fan in self._fans_of[waiting.popleft()]:
+            for fan in (own for own in self._fans_of[waiting.popleft()] if id(own) not in spent):
                 found = self._from_fan(fan, points, has_north and fan.is_from_north, sighted)
+                spent.update([id(fan)] if found and fan.station in points else ())
                 waiting.extend(found.keys() - points.keys())
                 points.update({at: own for at, own in found.items() if at not in points})
 
@@ -99,14 +101,17 @@ class _Plan:
     def hang(self, points: Points) -> None:
         """Work a part out by itself, as with a traverse that has no backsight, and fit it in."""
         tried: set[int] = set()
+        occupied = {fan.station for fan in self.fans}
         for fan in self.fans:
             if fan.station not in points and fan.station not in tried:
                 own = self._polar(fan)
                 if len(own) == 1:  # triangulation, whose scale comes from the fit
-                    own.update([next(iter(fan.rays.items()))])
+                    base = max(fan.rays, key=occupied.__contains__)
+                    own[base] = fan.rays[base]
                 self.grow(own, has_north=False)
                 tried.update(own if len(own) > 2 else ())
-                points.update({**_fitted(own, points), **points})
+                for at, point in _fitted(own, points).items():
+                    points.setdefault(at, point)
 
 
 def _lists(observations: Observations) -> tuple[list[int], list[list[int]], list[float]]:

@@ -12,6 +12,7 @@ from ..sparse.normals import Cofactors
 from .adjustment import Adjustment
 from .ground import axes_at
 from .kinds import Tells
+from .observations import distinct_pairs
 
 _DETECTABLE_W = 4.13
 """An error that shifts w by this much is found by the test at 0.1% in four cases out of five."""
@@ -67,9 +68,7 @@ def assess(adjustment: Adjustment, is_scaled: bool, progress: Progress = no_prog
 
     to_local = ground.normal.axes @ ground.unknown_axes.transpose(0, 2, 1)
     own = _carried(to_local, cofactors.blocks(adjustment.unknowns.of_station))
-    count = len(own)
-    links = np.sort(observations.links(observations.tell(Tells.PLAN)))
-    pairs = np.column_stack(np.divmod(np.unique(links @ [count, 1]), count))
+    pairs = distinct_pairs(observations.links(observations.tell(Tells.PLAN)))[0]
     middles_deg, relative = _relative(adjustment, cofactors, pairs)
     progress(0.8)
 

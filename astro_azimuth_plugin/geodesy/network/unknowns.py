@@ -12,12 +12,21 @@ from .ground import Ground, Sites
 from .kinds import Tells
 from .observations import NONE, Observations
 
+_STEEP = 0.05
+
 
 class Heights(str, Enum):
     MEASURED = "measured"
     """Those that something measures are adjusted. Slope distances alone say too little."""
     ALL = "all"
     NONE = "none"
+
+
+def steep_distances(observations: Observations, geodetic: np.ndarray) -> np.ndarray:
+    """The slope distances that an error in a height would change by a fair part of itself."""
+    start_m, end_m = geodetic[observations.ends[:, :2], 2].T
+    is_steep = np.abs(end_m - start_m) > _STEEP * observations.value
+    return np.asarray(observations.are("slope_distance") & is_steep)
 
 
 class Unknowns:

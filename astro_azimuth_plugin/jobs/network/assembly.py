@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -175,6 +174,8 @@ class Assembly:
             "Give it approximate ones, or more observations.",
             name=row.name(column),
         )
+        if "stored_as" in row:
+            return InputError(cause)
         return row.error(column, cause + self.survey.stations.suggestion(row.name(column)))
 
     def _frame_notices(self) -> Iterator[Notice]:
@@ -199,4 +200,4 @@ class Assembly:
     def placed(self, error: InputError, observation: int) -> InputError:
         row = self.reader.origins[observation]
         ends = " – ".join(row.name(key) for key in ("station", "backsight", "target") if key in row)
-        return InputError(f"{ends}: {error.cause}", replace(row.place(), column=None))
+        return InputError(f"{ends}: {error.cause}", None if "stored_as" in row else row.place())

@@ -12,6 +12,7 @@ from ...formats.documents import Figure
 from ...geodesy.confidence import CRITICAL_W, ellipse_factor
 from ...geodesy.datum import geodesic_between
 from ...geodesy.network.ground import axes_at
+from ...geodesy.network.observations import NONE, distinct_pairs
 from ...messages import tr
 from .solved import Solved
 
@@ -24,12 +25,12 @@ _WIDTH_PX, _HEIGHT_PX, _MARGIN_PX = 520, 330, 36
 def lines_of(solved: Solved) -> tuple[np.ndarray, np.ndarray]:
     """Each pair of stations that an observation joins, and the greatest |w| on it, or NaN."""
     ends, sizes = solved.observations.ends, np.abs(solved.quality.standardised)
-    pairs, sizes = np.sort(np.vstack([ends[:, :2], ends[:, ::2]])), np.tile(sizes, 2)
-    count, is_line = len(solved.in_network), pairs[:, 0] >= 0
-    keys, line = np.unique(pairs[is_line] @ [count, 1], return_inverse=True)
-    worst = np.full(len(keys), np.nan)
-    np.fmax.at(worst, line, sizes[is_line])
-    return np.column_stack(np.divmod(keys, count)), worst
+    links = np.vstack([ends[:, :2], ends[:, ::2]])
+    is_line = links[:, 1] != NONE
+    pairs, line = distinct_pairs(links[is_line])
+    worst = np.full(len(pairs), np.nan)
+    np.fmax.at(worst, line, np.tile(sizes, 2)[is_line])
+    return pairs, worst
 
 
 def fitting_exaggeration(solved: Solved) -> float | None:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
 from ...formats.tables import Table
 from ...geodesy.network.adjustment import Network, adjust, without
-from ...geodesy.network.kinds import LAPLACE_AZIMUTHS
+from ...geodesy.network.kinds import LAPLACE_AZIMUTHS, Tells
 from ...geodesy.network.observations import ObservationError
 from ...geodesy.network.quality import assess
+from ...geodesy.network.unknowns import Heights, steep_distances
 from ...messages import InputError, Notice, Progress, Severity, part_of, tr
 from ..options import Settings
 from ..outcome import Outcome, Survey
@@ -16,6 +22,8 @@ from .comparison import Comparison
 from .gathering import Gathered
 from .result import NetworkResult
 from .solved import Solved
+
+_USEFUL_HEIGHT_M = 1.0
 
 
 def adjust_table(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
@@ -39,6 +47,27 @@ def adjust_table(table: Table, survey: Survey, settings: Settings, progress: Pro
 
 
 def _solve(assembly: Assembly, network: Network, progress: Progress) -> Solved:
+    """A height that was expressly left free is found from slope distances, where they can."""
+    if _may_find_heights(assembly, network):
+        with suppress(InputError):
+            solved = _solve_as_given(assembly, replace(network, heights=Heights.ALL), progress)
+            if solved.sigmas_m[:, 2].max() < _USEFUL_HEIGHT_M:
+                return solved
+    return _solve_as_given(assembly, network, progress)
+
+
+def _may_find_heights(assembly: Assembly, network: Network) -> bool:
+    observations, sites, count = network.observations, network.sites, len(assembly.members)
+    is_sloped = observations.are("slope_distance")
+    is_measured = observations.touching(count, observations.tell(Tells.HEIGHT))
+    is_open = observations.touching(count, is_sloped) & ~is_measured & ~sites.held[:, 2]
+    is_steep = observations.touching(count, steep_distances(observations, sites.geodetic))
+    is_asked = np.array([member.frees_height for member in assembly.members])
+    is_fit = is_open.any() and (is_steep & is_asked)[is_open].all()
+    return network.heights is Heights.MEASURED and bool(is_fit)
+
+
+def _solve_as_given(assembly: Assembly, network: Network, progress: Progress) -> Solved:
     try:
         adjustment = adjust(network, part_of(progress, 0, 0.7))
     except ObservationError as error:

@@ -15,6 +15,7 @@ from ...formats.numbers import ARCSECONDS, METRES
 from ...formats.rows import Row
 from ...geodesy.deflection import Deflection, best_deflection
 from ...geodesy.ellipsoid import local_axes
+from ...geodesy.network.ground import geoid_height_m
 from ...geodesy.stations import Station, name_key
 from ...messages import InputError, Notice, list_names, tr
 from ..outcome import Survey
@@ -36,8 +37,8 @@ class Member:
     deflection: Deflection
     held: Sequence[bool] = (False,) * 3
     has_xyz_axes: bool = False
-    is_known: bool = False
-    """It is among the stations given, or in the register."""
+    frees_height: bool = False
+    """Its row says what is held, and the height is not among that."""
 
 
 def _overlaid(station: Station, row: Row) -> Station:
@@ -61,12 +62,7 @@ def member_of(
     name = mention.name(key)
     known = survey.stations.find(name, mention.place(key))
     station = known or Station(row.name("station") if row else name, math.nan, math.nan)
-    geoid_m, orthometric_m = (
-        station.particulars.geoid_height,
-        station.particulars.orthometric_height,
-    )
-    if geoid_m is None and orthometric_m is not None and station.height_m is not None:
-        geoid_m = station.height_m - orthometric_m
+    geoid_m, orthometric_m = geoid_height_m(station), station.particulars.orthometric_height
     if row:
         station = _overlaid(station, row)
         if "geoid_height" in row:
@@ -80,9 +76,8 @@ def member_of(
         deflection, remarks = best_deflection(station)
         notices += remarks
     held, has_xyz_axes = holds_of(row) if row and "hold" in row else ([False] * 3, False)
-    return Member(
-        station, geoid_m, orthometric_m, deflection, held, has_xyz_axes, known is not None
-    )
+    frees_height = bool(row and "hold" in row and not held[2])
+    return Member(station, geoid_m, orthometric_m, deflection, held, has_xyz_axes, frees_height)
 
 
 def control_of(text: str | None, members: Sequence[Member]) -> np.ndarray:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...geodesy.network.kinds import NAMES, Tells
+from ...geodesy.network.unknowns import steep_distances
 from ...messages import Notice, Severity, list_names, tr
 from ..network_words import observation_names, part_names
 from .solved import Solved
 from .stations import named
 
 _GROSS_UNIT_SIGMA, _GROSS_W = 3.0, 10.0
-_LONG_SIGHT_M, _STEEP = 500.0, 0.05
+_LONG_SIGHT_M = 500.0
 _WEAK_RATIO = 0.05
 
 
@@ -60,6 +61,8 @@ def _tests(solved: Solved) -> Iterator[Notice]:
             ends=" – ".join(ends),
             w=sizes[worst],
         )
+        if (by_chance := round(np.isfinite(sizes).sum() / 1000)) > 1:
+            text += " " + tr("About {count} would fail by chance.", count=by_chance)
         if (sizes > sizes[worst] * 0.999).sum() > 1:
             text += " " + tr("Others fit just as badly, so the test cannot tell which is wrong.")
         yield Notice(
@@ -101,10 +104,8 @@ def _weakness(solved: Solved) -> Iterator[Notice]:
 def _heights(solved: Solved) -> Iterator[Notice]:
     assembly, observations, ground = solved.assembly, solved.observations, solved.adjustment.ground
     is_carried = solved.in_network & assembly.has_height & ~solved.in_height
-    ends = observations.ends[:, :2]
-    rises_m = np.abs(np.diff(ground.geodetic[ends, 2], axis=1))[:, 0]
     is_sloped = observations.are("slope_distance")
-    is_steep = solved.touched_by(is_sloped & (rises_m > _STEEP * observations.value))
+    is_steep = solved.touched_by(steep_distances(observations, ground.geodetic))
     text = tr("These heights were not adjusted, but held as given: {names}.")
     yield from _about(solved, "heights-held", text, is_carried & ~is_steep, Severity.NOTE)
     text = tr(
