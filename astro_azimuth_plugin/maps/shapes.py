@@ -81,10 +81,10 @@ def wedge_wkb(
 
 
 def ellipse_wkb(
-    ellipsoid: Ellipsoid, centre_deg: Position, ellipse: Ellipse, scale: float
+    ellipsoid: Ellipsoid, centre_deg: Position, ellipse: Ellipse, scale: float, sides: int = 72
 ) -> bytes:
     """Each vertex is set out from the centre on the ellipsoid, so that it is true in any CRS."""
-    phase = np.linspace(0, 2 * np.pi, 73)
+    phase = np.linspace(0, 2 * np.pi, sides + 1)
     along, across = (
         ellipse.major * np.cos(phase),
         max(ellipse.minor, ellipse.major / 200) * np.sin(phase),

@@ -84,7 +84,9 @@ class Draughtsman:
             ellipse = Ellipse(record["major"], record["minor"], record["azimuth"])
             scale = display.exaggeration if table is ELLIPSES else display.network_exaggeration
             scale *= ellipse_factor(display.confidence)
-            return shapes.ellipse_wkb(self.ellipsoid, start, ellipse, scale)
+            # A network has tens of thousands of them.
+            sides = 72 if table is ELLIPSES else 36
+            return shapes.ellipse_wkb(self.ellipsoid, start, ellipse, scale, sides)
         if table is NETWORK_SHIFTS:
             length_m, azimuth = cmath.polar(complex(record["north"], record["east"]))
             length_m = min(length_m * display.network_exaggeration, _LONGEST_SHIFT_M)
