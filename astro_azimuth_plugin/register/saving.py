@@ -95,11 +95,11 @@ def save(
             writes.touch([*touched_topics(facts[entry.id], now), *others])
         place_stations(writes, known, placed)
         for index, entry in enumerate(entries):
-            progress(index / len(entries))
+            writer.progress = part_of(progress, index / len(entries), (index + 1) / len(entries))
+            writer.progress(0.0)
             rows = [cells for _, cells in old_rows[entry.id].rows] if entry.old else []
             writer.write_observations(writes, entry, rows)
-            share = part_of(progress, index / len(entries), (index + 1) / len(entries))
-            writer.write_result(writes, entry, after, share)
+            writer.write_result(writes, entry, after)
         writes.execute(sql.inherit_staleness())
     return [Saved(entry.id, entry.result.title, entry.old is not None) for entry in entries]
 
@@ -128,6 +128,8 @@ class _Writer:
         self.draughtsman = Draughtsman(register.datum.ellipsoid, display)
         self.lineage = Lineage(register)
         self.jobs = all_jobs()
+        self.progress: Progress = no_progress
+        """Through the result that is being written."""
 
     def release_marks(self, writes: Writes, entry: _Entry) -> None:
         """Placing a mark must not make stale the very azimuths with which it was placed."""
@@ -146,9 +148,7 @@ class _Writer:
             writes.delete(table, result_id=entry.id)
             writes.insert(table, [{**row, "result_id": entry.id} for row in rows])
 
-    def write_result(
-        self, writes: Writes, entry: _Entry, stations: StationIndex, progress: Progress
-    ) -> None:
+    def write_result(self, writes: Writes, entry: _Entry, stations: StationIndex) -> None:
         outcome, result = entry.computed.outcome.only(entry.result), entry.result
         state = {
             "result_id": entry.id,
@@ -174,7 +174,7 @@ class _Writer:
             writes.insert(RESULTS, [record])
         writes.insert(RESULT_INPUTS, links)
         drawn: dict[str, tuple[TableSchema, list[Record]]] = {}
-        for table, row in self.draughtsman.rows(result, stations, progress):
+        for table, row in self.draughtsman.rows(result, stations, self.progress):
             drawn.setdefault(table.name, (table, []))[1].append({**state, **row})
         for table, rows in drawn.values():
             writes.insert(table, rows)
