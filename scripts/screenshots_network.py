@@ -6,6 +6,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def steps(app):
+    from qgis.core import QgsProject
+
     app.click("example")
     dialog = app.click("adjust")
     dialog.editor.open_file(ROOT / "examples" / "simulated-network.csv")
@@ -14,5 +16,8 @@ def steps(app):
     dialog.save_button.click()
     app.settle()
     dialog.close()
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        node.setExpanded(node.name() == "Lines: w")
+    app.iface.mapCanvas().zoomByFactor(0.93)
     app.iface.messageBar().clearWidgets()
     app.photograph(app.window, ROOT / "docs" / "images" / "network.png")

@@ -183,6 +183,9 @@ def _frame(register: Register) -> str:
 
 def export_dna(register: Register, path: Path) -> tuple[int, list[Notice]]:
     """Ties and azimuths go to the .msr of this name, and their stations to the .stn."""
+    if path.with_suffix(".stn").exists() and not path.with_suffix(".msr").exists():
+        cause = tr("The stations would replace {name}. Choose another name.")
+        raise InputError(cause.format(name=path.with_suffix(".stn").name))
     survey = Snapshot(register).survey
     stored = stored_observations(survey)
     kinds = ("baseline", "ellipsoid_chord", "geodetic_azimuth", "laplace_azimuth")

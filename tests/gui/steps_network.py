@@ -1,5 +1,7 @@
 """Run inside real QGIS: a blunder is found, switched off, and the coordinates are accepted."""
 
+from pathlib import Path
+
 from qgis.core import QgsProject
 
 
@@ -9,10 +11,16 @@ def layer(name):
 
 def steps(app):
     from astro_azimuth_plugin.bundle import shipped
+    from astro_azimuth_plugin.formats.station_table import station_layout
+    from astro_azimuth_plugin.formats.tables import read_table
+    from astro_azimuth_plugin.register.importing import import_table
+    from astro_azimuth_plugin.register.register import Register
     from astro_azimuth_plugin.register.stations import read_stations
 
-    app.click("example")
-    register = app.menu.windows.workspace.register
+    register = Register.create(Path.cwd() / "network.gpkg", "EPSG:6564")
+    stations = read_table(shipped("examples") / "simulated-stations.csv", station_layout())
+    import_table(register, stations, register.datum, {})
+    app.menu.windows.workspace.open(register)
     dialog = app.click("adjust")
     dialog.editor.open_file(shipped("examples") / "simulated-network.csv")
     dialog.options.set_settings({"control": "SIM FORD, SIM RIDGE"})

@@ -1,5 +1,4 @@
 import json
-import shutil
 
 import numpy as np
 import pytest
@@ -122,6 +121,9 @@ def test_stored_ties_and_azimuths_enter_the_network_and_leave_as_dna(register, t
     stored = output(register)
     assert (len(stored["observations"]), stored["dof"]) == (6, 1)
     assert networks.export_dna(register, tmp_path / "out.msr")[0] == 4
+    (tmp_path / "own.stn").touch()
+    with pytest.raises(api.InputError, match="would replace"):
+        networks.export_dna(register, tmp_path / "own.msr")
     exported = run("adjust", tmp_path / "out.msr", control="A", crs="EPSG:6318")
     assert not warns(exported, "frames are mixed")
     for result in (stored, exported):
@@ -239,9 +241,7 @@ def process(qgis_processing):
 def test_dna_files_go_through_the_algorithms_into_a_register_on_their_own_frame(
     process, register, tmp_path
 ):
-    for path in (THIRD_PARTY / "dynadjust").glob("urban-network.*"):
-        shutil.copy(path, tmp_path)
-    msr, path = str(tmp_path / "urban-network.msr"), str(tmp_path / "gda.gpkg")
+    msr, path = str(THIRD_PARTY / "dynadjust" / "urban-network.msr"), str(tmp_path / "gda.gpkg")
     process("create_register", CRS="EPSG:4283", REGISTER=path)
     outputs = process("adjust", INPUT=msr, REGISTER=path, OUTPUT="memory:")
     assert json.loads(outputs["JSON"])["dof"] == 742 and outputs["OUTPUT"].featureCount() == 149
