@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..bundle import icon_path
 from ..jobs import all_jobs
 from .job_algorithm import JobAlgorithm
+from .network_algorithms import network_algorithms
 from .planning_algorithms import planning_algorithms
 from .register_algorithms import (
     Audit,
@@ -38,6 +39,7 @@ class Provider(QgsProcessingProvider):
             ImportStations(),
             RecomputeStale(),
             Audit(),
+            *network_algorithms(),
             ExportStations(),
             *planning_algorithms(),
         ):

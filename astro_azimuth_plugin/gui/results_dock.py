@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from qgis.gui import QgsDockWidget, QgsFilterLineEdit
@@ -14,6 +15,7 @@ from ..jobs import all_jobs
 from ..maps.shapes import Display
 from ..messages import InputError, tr
 from ..register.drawing import set_display
+from ..register.networks import show_alone
 from ..register.results import StoredResult, delete_results, stored_report, stored_results
 from .summary_view import SummaryView
 from .viewers import ReportViewer
@@ -138,6 +140,8 @@ class ResultsDock(QgsDockWidget):
         chosen = self._chosen()
         with self._workspace.reporting():
             self._workspace.show_theme(all_jobs()[chosen[0].job].draws)
+            if chosen[0].job == "adjust":
+                show_alone(self._workspace.project, self._workspace.require(), chosen[0].id)
             self._workspace.zoom_to([result.id for result in chosen])
 
     def _delete(self) -> None:
@@ -154,13 +158,14 @@ class ResultsDock(QgsDockWidget):
     def redraw(self) -> None:
         self._pause.stop()
         register = self._workspace.register
-        display = Display(
-            self.confidence.value() / 100,
-            self.exaggeration.value(),
-            self.length.value(),
-            self.arcsecond.value(),
-        )
         if register:
+            display = replace(
+                register.display,
+                confidence=self.confidence.value() / 100,
+                exaggeration=self.exaggeration.value(),
+                nominal_length_m=self.length.value(),
+                arcsecond_m=self.arcsecond.value(),
+            )
             self._workspace.write(
                 tr("Drawing"),
                 lambda progress: set_display(register, display, progress),

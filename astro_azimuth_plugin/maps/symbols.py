@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+PURPLE = "#9c4fa8"
 ANGLE_STYLE_VARIABLE = "astro_azimuth_angles"
 LONG_ENOUGH = "coalesce(length($geometry) * 1e5 / @map_scale, 1) > 0.008"
 """A line of under 8 mm on the page would be hidden by its own arrowhead."""
@@ -64,10 +65,10 @@ def line(colour: str, width_mm: float, style: str = "solid") -> Any:
     )
 
 
-def arrow(colour: str, width_mm: float, style: str = "solid") -> Any:
+def arrow(colour: str, width_mm: float, style: str = "solid", head_mm: float = 4.2) -> Any:
     symbol = line(colour, width_mm, style)
     head = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "rotate": "1"})
-    head.setSubSymbol(marker("filled_arrowhead", colour, 4.2, colour))
+    head.setSubSymbol(marker("filled_arrowhead", colour, head_mm, colour))
     head.setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(LONG_ENOUGH)
     )
