@@ -24,6 +24,7 @@ zip: $(READY)
 benchmark: zip
 	$(BIN)/python benchmarks/reduction.py
 	$(BIN)/python benchmarks/inventory.py
+	$(BIN)/python benchmarks/network.py
 	$(BIN)/python benchmarks/planning.py
 	$(BIN)/python benchmarks/startup.py
 

@@ -176,7 +176,9 @@ def _run(job: Job, args: argparse.Namespace) -> str:
     if args.report:
         write_text(args.report, to_html(outcome.report(), style))
     if args.json:
-        return json.dumps(outcome.to_json(), indent=2, allow_nan=False)
+        printed = outcome.to_json()
+        is_large = len(printed.get("observations", ())) > 10_000  # indenting costs much memory
+        return json.dumps(printed, indent=None if is_large else 2, allow_nan=False)
     return to_text(outcome.digest(), style)
 
 

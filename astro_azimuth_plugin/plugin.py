@@ -5,9 +5,10 @@ from __future__ import annotations
 import sys
 from typing import Any
 
+import qgis.utils
 from qgis.core import QgsApplication
 
-from . import algorithms, bundle, gui, messages  # noqa: F401 - named, so that QGIS unloads them
+from . import bundle, messages
 from .algorithms.provider import Provider
 from .geodesy.main_thread import set_dispatcher
 from .qt_thread import MainThread
@@ -44,5 +45,15 @@ class Plugin:
         if sky:
             sky.close_ephemeris()
         set_dispatcher(None)
+        _forget_packages()
         messages.set_translator(str)
         bundle.remove_libraries()
+
+
+def _forget_packages() -> None:
+    """QGIS unloads the modules that it saw imported, and so misses packages on the way to them."""
+    seen = getattr(qgis.utils, "_plugin_modules", {}).get(__package__, ())
+    for name in [
+        name for name in sys.modules if name.startswith(f"{__package__}.") and name not in seen
+    ]:
+        del sys.modules[name]

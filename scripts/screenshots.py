@@ -92,6 +92,23 @@ def inventory(app):
     app.photograph(app.window, IMAGES / "browser.png")
 
 
+def network(app):
+    from qgis.core import QgsProject
+
+    dialog = app.click("adjust")
+    dialog.editor.open_file(EXAMPLES / "simulated-network.csv")
+    dialog.options.set_settings({"control": "SIM FORD, SIM RIDGE"})
+    app.settle()
+    dialog.save_button.click()
+    app.settle()
+    dialog.close()
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        node.setExpanded(node.name() == "Lines: w")
+    app.iface.mapCanvas().zoomByFactor(0.93)
+    app.iface.messageBar().clearWidgets()
+    app.photograph(app.window, IMAGES / "network.png")
+
+
 def steps(app):
     app.click("example")
     app.iface.messageBar().clearWidgets()
@@ -103,6 +120,7 @@ def steps(app):
     app.photograph(app.menu.windows.dialogs["black"], IMAGES / "black.png")
     app.menu.windows.dialogs["black"].close()
     planning(app)
+    network(app)
     inventory(app)
     guided_tie(app)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,15 @@ from ..formats.rows import Spelling
 from ..formats.station_table import station_layout
 from ..formats.tables import Table, choose_header, read_table, table_under
 from ..geodesy.datum import Datum, datum_of
+from ..jobs.files import survey_of
 from ..jobs.options import Option, Settings, Takes
+from ..jobs.outcome import Survey
 from ..messages import InputError, tr
+from ..preferences import preferences
 from ..qgis_compat import python_value
 from ..register.layer_sheets import crs_text, gives_positions, layer_sheet
-from ..register.register import Register
+from ..register.postgis import Database
+from ..register.register import Location, Register
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,27 @@ class Arguments:
             raise InputError(tr("“{crs}” is not a known CRS.", crs=self.parameters[name]))
         return text
 
+    def location(self, kind: str = "File") -> Location | None:
+        if self.has("REGISTER") and self.has("CONNECTION"):
+            raise InputError(tr("Give a register's file or its connection, and not both."))
+        if self.has("CONNECTION"):
+            return Database.saved(
+                self.get("ConnectionName", "CONNECTION"), self.get("String", "SCHEMA")
+            )
+        return Path(self.get(kind, "REGISTER")) if self.has("REGISTER") else None
+
+    def required_location(self, kind: str = "File") -> Location:
+        location = self.location(kind)
+        if location is None:
+            raise InputError(tr("Give a register's file, or its connection and schema."))
+        return location
+
     def register(self) -> Register | None:
-        return self.required_register() if self.has("REGISTER") else None
+        location = self.location()
+        return Register(location) if location else None
 
     def required_register(self) -> Register:
-        return Register(Path(self.get("File", "REGISTER")))
+        return Register(self.required_location())
 
     def intake(self, usual: Datum, settings: Settings) -> tuple[Intake, Datum]:
         if self.has("STATIONS") and not is_table(path := Path(self.get("File", "STATIONS"))):
@@ -72,6 +92,15 @@ class Arguments:
         if source is not None and gives_positions(source, layout):
             crs = crs_text(source.sourceCrs())
         return self.table("STATIONS", layout), usual if usual and not crs else datum_of(crs)
+
+    def has_stations(self) -> bool:
+        return self.has("STATIONS") or self.has("STATIONS_LAYER")
+
+    def survey(self, settings: Settings) -> Survey:
+        """Of the stations given, with no register."""
+        (stations, datum), own = self.stations(), preferences()
+        survey = survey_of([stations] if stations else [], datum, settings)
+        return replace(survey, earth=own.earth, style=own.style)
 
     def settings(self, options: Sequence[Option]) -> dict[str, Any]:
         given = [option for option in options if self.has(option.key.upper())]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -17,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterProviderConnection,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
@@ -25,11 +25,12 @@ from ..jobs.options import TABLE_FILES, Option, Takes
 from ..messages import CancelledError, InputError, Progress, tr
 
 if TYPE_CHECKING:
+    from ..register.register import Location
     from .arguments import Arguments
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    written: Path | None = None
+    written: Location | None = None
     """The register that was changed, whose layers must then be read again."""
 
     def createInstance(self) -> Algorithm:
@@ -56,17 +57,33 @@ class Algorithm(QgsProcessingAlgorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         if self.written and context.project():
             from ..preferences import angle_style
-            from ..register.project import add_layers, register_paths
+            from ..register.project import add_layers, register_locations
             from ..register.register import Register
 
-            if self.written.resolve() in register_paths(context.project()):
+            if self.written in register_locations(context.project()):
                 add_layers(context.project(), Register(self.written), angle_style())
         return {}
 
-    def add_register(self, label: str, optional: bool = False) -> None:
+    def add_register(self) -> None:
+        label = tr("Register")
         self.addParameter(
-            QgsProcessingParameterFile("REGISTER", label, extension="gpkg", optional=optional)
+            QgsProcessingParameterFile("REGISTER", label, extension="gpkg", optional=True)
         )
+        self.add_database()
+
+    def add_database(self) -> None:
+        connection, schema = tr("Or a shared register's connection"), tr("Its schema")
+        for parameter in (
+            QgsProcessingParameterProviderConnection(
+                "CONNECTION", connection, "postgres", optional=True
+            ),
+            QgsProcessingParameterString("SCHEMA", schema, optional=True),
+        ):
+            self._add_advanced(parameter)
+
+    def _add_advanced(self, parameter: Any) -> None:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        self.addParameter(parameter)
 
     def add_table(self, name: str, title: str, patterns: str = TABLE_FILES) -> None:
         """A file may be too untidy for QGIS to open as a layer, so each has its own parameter."""
@@ -97,10 +114,7 @@ class Algorithm(QgsProcessingAlgorithm):
         for option in options:
             parameter = _parameter(option)
             parameter.setHelp(option.help)
-            if option.group:
-                advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
-                parameter.setFlags(parameter.flags() | advanced)
-            self.addParameter(parameter)
+            (self._add_advanced if option.group else self.addParameter)(parameter)
 
 
 def _parameter(option: Option) -> Any:

@@ -57,7 +57,7 @@ class JobAlgorithm(Algorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_table("INPUT", self.job.table_title, self.job.file_patterns)
-        self.add_register(tr("Register"), optional=True)
+        self.add_register()
         self.add_stations(self.job.file_patterns)
         self.add_options(self.job.options)
         if any(option.profile for option in self.job.options):

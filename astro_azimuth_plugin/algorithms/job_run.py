@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +12,15 @@ from ..formats.output import write_text
 from ..formats.rendering import severity_name, to_html
 from ..formats.tables import Table
 from ..geodesy.stations import StationIndex
-from ..jobs.files import survey_of
 from ..jobs.job import Job
 from ..maps.shapes import Display, geometry_of
-from ..messages import InputError, Progress, Severity, tr
+from ..messages import InputError, Progress, Severity, in_english, is_translating, tr
 from ..preferences import preferences
 from ..qgis_compat import field_of
 from ..register.drawing import Draughtsman
 from ..register.layer_sheets import crs_of
 from ..register.profiles import profile_kinds, read_profile
+from ..register.register import Location
 from ..register.running import run_and_save
 from ..register.saving import Computed
 from ..register.schema import DRAWN
@@ -34,13 +33,13 @@ _BOOKKEEPING = ("result_id", "stale", "details")
 
 def run_job(
     job: Job, arguments: Arguments, feedback: Any, progress: Progress
-) -> tuple[Path | None, dict[str, Any]]:
+) -> tuple[Location | None, dict[str, Any]]:
     """The register that was written to, if any, and the algorithm's outputs."""
     table, register = arguments.table("INPUT", job.layout), arguments.register()
-    (stations, datum), settings = arguments.stations(), arguments.settings(job.options)
+    settings = arguments.settings(job.options)
     if table is None and job.needs_table:
         raise InputError(tr("{table}: give a file or a layer.", table=job.table_title))
-    if register and stations:
+    if register and arguments.has_stations():
         raise InputError(
             tr("Give a register or stations, and not both. Import the stations first.")
         )
@@ -53,8 +52,7 @@ def run_job(
     if register:
         computed = run_and_save(register, job, table, settings, None, own, progress)[0]
     else:
-        survey = survey_of([stations] if stations else [], datum, settings)
-        survey = replace(survey, earth=own.earth, style=own.style)
+        survey = arguments.survey(settings)
         computed = Computed(job.run(table, survey, settings, progress), survey)
     outcome = computed.outcome
     for result in outcome.results:
@@ -62,12 +60,19 @@ def run_job(
             say = feedback.pushInfo if notice.severity is Severity.NOTE else feedback.pushWarning
             say(f"{result.title}. {severity_name(notice.severity)}: {notice.text}")
     outputs = {"JSON": json.dumps(outcome.to_json())}
+    if is_translating():
+        with in_english():
+            table = arguments.table("INPUT", job.layout) or table
+            survey = computed.survey if register else arguments.survey(settings)
+            outputs["JSON"] = json.dumps(
+                job.run(table, survey, {**settings, **outcome.settings}).to_json()
+            )
     if arguments.has("REPORT"):
         outputs["REPORT"] = arguments.get("FileOutput", "REPORT")
         write_text(Path(outputs["REPORT"]), to_html(outcome.report(), own.style))
     if job.draws and arguments.has("OUTPUT"):
         outputs["OUTPUT"] = _write_features(job, arguments, computed)
-    return register.path if register else None, outputs
+    return register.location if register else None, outputs
 
 
 def _write_features(job: Job, arguments: Arguments, computed: Computed) -> str:

@@ -40,7 +40,7 @@ class AcceptCoordinates(_NetworkAlgorithm):
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         label = tr("The adjustment's title, if there are several")
         self.addParameter(QgsProcessingParameterString("TITLE", label, optional=True))
         self.addOutput(QgsProcessingOutputNumber("ADDED", tr("Added")))
@@ -54,7 +54,7 @@ class AcceptCoordinates(_NetworkAlgorithm):
         if network.is_doubtful:
             feedback.pushWarning(tr("This adjustment is probably wrong. See its report."))
         accepted = accept_coordinates(register, network.id, progress)
-        self.written = register.path
+        self.written = register.location
         feedback.pushInfo(str(accepted))
         return {"ADDED": accepted.added, "CHANGED": accepted.changed}
 
@@ -73,7 +73,7 @@ class ExportDna(_NetworkAlgorithm):
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         self.addParameter(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Measurements"), "DNA (*.msr)")
         )

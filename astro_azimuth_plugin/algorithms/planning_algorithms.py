@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..bundle import icon_path
 from ..jobs.planning import all_planners
 from ..jobs.planning.catalogue import Planner
-from ..messages import InputError, Progress, Severity, tr
+from ..messages import InputError, Progress, Severity, in_english, is_translating, tr
 from .base import Algorithm
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ class PlanAlgorithm(Algorithm):
         self.add_options(self.planner.options)
         zone = self.parameterDefinition("ZONE")
         zone.setFlags(zone.flags() & ~QgsProcessingParameterDefinition.Flag.FlagOptional)
-        self.add_register(tr("Register"), optional=True)
+        self.add_register()
         self.add_stations()
         pages = tr("HTML files (*.html)")
         files = (
@@ -90,21 +89,20 @@ class PlanAlgorithm(Algorithm):
             say(f"{severity_name(notice.severity)}: {notice.text}")
         names = {name: arguments.get("FileOutput", name) for name in _FILES if arguments.has(name)}
         plan.save(survey.style, *(Path(names[each]) if each in names else None for each in _FILES))
-        return {**names, "JSON": json.dumps(plan.to_json())}
+        with in_english():
+            if is_translating():
+                plan = self.planner.run(_survey(arguments, settings), settings)
+            return {**names, "JSON": json.dumps(plan.to_json())}
 
 
 def _survey(arguments: Arguments, settings: dict[str, Any]) -> Survey:
-    from ..jobs.files import survey_of
     from ..preferences import preferences
     from ..register.running import Snapshot
 
-    register, (stations, datum), own = arguments.register(), arguments.stations(), preferences()
-    if register and stations:
+    register = arguments.register()
+    if register and arguments.has_stations():
         raise InputError(tr("Give a register or stations, and not both."))
-    if register:
-        return Snapshot(register, own).survey
-    survey = survey_of([stations] if stations else [], datum, settings)
-    return replace(survey, earth=own.earth, style=own.style)
+    return Snapshot(register, preferences()).survey if register else arguments.survey(settings)
 
 
 def planning_algorithms() -> list[PlanAlgorithm]:

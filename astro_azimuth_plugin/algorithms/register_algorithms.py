@@ -42,14 +42,21 @@ class CreateRegister(_RegisterAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         self.addParameter(QgsProcessingParameterCrs("CRS", tr("CRS")))
         self.addParameter(
-            QgsProcessingParameterFileDestination("REGISTER", tr("Register"), "GeoPackage (*.gpkg)")
+            QgsProcessingParameterFileDestination(
+                "REGISTER",
+                tr("Register"),
+                "GeoPackage (*.gpkg)",
+                optional=True,
+                createByDefault=False,
+            )
         )
+        self.add_database()
 
     def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
         from ..register.register import Register
 
-        path = Path(arguments.get("FileOutput", "REGISTER"))
-        return {"REGISTER": str(Register.create(path, arguments.crs("CRS")).path)}
+        register = Register.create(arguments.required_location("FileOutput"), arguments.crs("CRS"))
+        return {"REGISTER": str(register.location)}
 
 
 class ImportStations(_RegisterAlgorithm):
@@ -63,7 +70,7 @@ class ImportStations(_RegisterAlgorithm):
         return tr("Imports a table, a layer, NGS datasheets, an OPUS solution or a GSI file.")
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         self.add_stations(INVENTORY_FILES)
         self.add_options(import_options())
         self.addOutput(QgsProcessingOutputNumber("ADDED", tr("Added")))
@@ -78,7 +85,7 @@ class ImportStations(_RegisterAlgorithm):
         plan = import_intake(
             register, *arguments.intake(register.usual_datum, settings), settings, progress
         )
-        self.written = register.path
+        self.written = register.location
         feedback.pushInfo(to_text([*plan.intake.notices, *plan.blocks()]))
         return {
             "ADDED": len(plan.added),
@@ -100,7 +107,7 @@ class ExportStations(_RegisterAlgorithm):
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         kinds = ";;".join(
             f"{kind.upper()} (*.{kind})" for kind in ("csv", "xlsx", "gpx", "kml", "gpkg")
         )
@@ -130,7 +137,7 @@ class Audit(_RegisterAlgorithm):
         return tr("Lists orphaned marks, stale results, azimuths that disagree, and more.")
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Items that need attention")))
 
     def run_with(self, arguments: Arguments, feedback: Any, progress: Progress) -> dict[str, Any]:
@@ -156,7 +163,7 @@ class RecomputeStale(_RegisterAlgorithm):
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_register(tr("Register"))
+        self.add_register()
         self.addOutput(QgsProcessingOutputNumber("RECOMPUTED", tr("Recomputed")))
         self.addOutput(QgsProcessingOutputNumber("STALE", tr("Still stale")))
 
@@ -165,7 +172,10 @@ class RecomputeStale(_RegisterAlgorithm):
         from ..register.running import recompute_stale
 
         register = arguments.required_register()
-        self.written, recomputed = register.path, recompute_stale(register, preferences(), progress)
+        self.written, recomputed = (
+            register.location,
+            recompute_stale(register, preferences(), progress),
+        )
         for failure in recomputed.failures:
             feedback.pushWarning(failure)
         return {"RECOMPUTED": recomputed.count, "STALE": len(recomputed.failures)}

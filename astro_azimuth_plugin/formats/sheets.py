@@ -54,7 +54,7 @@ def sheet_of(
 def check_size(rows: int, columns: int, place: Place) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS:
         cause = tr(
-            "A table may have {rows:,} rows and {columns} columns at most.",
+            "A table may have {rows} rows and {columns} columns at most.",
             rows=MOST_ROWS,
             columns=MOST_COLUMNS,
         )

@@ -92,7 +92,6 @@ class JobDialog(LiveDialog):
             )
             self.header.layout().insertWidget(0, button)
         self.setLayout(column(self._banner, self.header, (body, 1), self.footer))
-        self.resize(1180, 690)
 
     def _table_loaded(self) -> None:
         self._chosen_row = 0

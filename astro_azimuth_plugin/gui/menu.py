@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication, QgsProject
@@ -19,6 +20,21 @@ if TYPE_CHECKING:
     from .windows import Windows
 
 TITLE = "Astro Azimuth"
+
+_ON_TOOLBAR = "stations", "browse", "plan", "reduce", "guide", "misclosures", "adjust", "results"
+_QGIS_ICONS = {
+    "new": "mActionFileNew",
+    "open": "mActionFileOpen",
+    "export": "mActionFileSaveAs",
+    "backup": "mActionDuplicateLayer",
+    "copy": "mIconPostgis",
+    "recompute": "mActionRefresh",
+    "map": "mActionNewMap",
+    "network": "mActionNewMap",
+    "world": "mIconProjectionEnabled",
+    "settings": "mActionOptions",
+    "help": "mActionHelpContents",
+}
 
 
 class Menu:
@@ -37,85 +53,44 @@ class Menu:
         QgsProject.instance().layersAdded.connect(self._wake_for_register)
 
     def _fill(self) -> None:
-        self._add("example", tr("Open example"), lambda w: w.open_example())
-        self._add("new", tr("New register…"), lambda w: w.new_register(), "/mActionFileNew.svg")
-        self._add("open", tr("Open register…"), lambda w: w.open_register(), "/mActionFileOpen.svg")
-        self._add("stations", tr("Import stations…"), lambda w: w.show_stations(), on_toolbar=True)
-        self._add("browse", tr("Station browser"), lambda w: w.show_browser(), on_toolbar=True)
-        care = self.menu.addMenu(tr("Audit and export"))
-        self._add("audit", tr("Audit"), lambda w: w.show_audit(), menu=care)
-        self._add(
-            "export",
-            tr("Export stations…"),
-            lambda w: w.station_actions.export(),
-            "/mActionFileSaveAs.svg",
-            menu=care,
-        )
-        self._add(
-            "backup",
-            tr("Back up the register…"),
-            lambda w: w.station_actions.back_up(),
-            "/mActionDuplicateLayer.svg",
-            menu=care,
-        )
-        self._add(
-            "copy",
-            tr("Copy or share the register…"),
-            lambda w: w.copy_register(),
-            "/mIconPostgis.svg",
-            menu=care,
-        )
-        self.menu.addSeparator()
-        self._add("plan", tr("Plan an observation"), lambda w: w.show_planning(), on_toolbar=True)
-        self._add("guide", tr("Guided tie…"), lambda w: w.show_guide(), on_toolbar=True)
-        groups = {"": self.menu}
-        for job in all_jobs().values():
+        """Grouped by job, in the order in which a survey goes."""
+        add, top = self._add, self.menu
+        add(top, "example", tr("Open example"), lambda w: w.open_example())
+        register = top.addMenu(tr("Register"))
+        add(register, "new", tr("New register…"), lambda w: w.new_register())
+        add(register, "open", tr("Open register…"), lambda w: w.open_register())
+        add(register, "stations", tr("Import stations…"), lambda w: w.show_stations())
+        add(register, "export", tr("Export stations…"), lambda w: w.station_actions.export())
+        add(register, "backup", tr("Back up the register…"), lambda w: w.station_actions.back_up())
+        add(register, "copy", tr("Copy or share the register…"), lambda w: w.copy_register())
+        add(register, "audit", tr("Audit"), lambda w: w.show_audit())
+        add(register, "recompute", tr("Recompute stale results"), lambda w: w.recompute())
+        add(top, "browse", tr("Station browser"), lambda w: w.show_browser())
+        top.addSeparator()
+        add(top, "plan", tr("Plan an observation"), lambda w: w.show_planning())
+        groups, jobs = {"": top}, all_jobs()
+        for job in jobs.values():
             if job.group not in groups:
-                groups[job.group] = self.menu.addMenu(job.group)
-            show: Callable[..., None] = lambda w, key=job.key: w.show_job(key)  # noqa: E731
-            self._add(job.key, f"{job.title}…", show, "", not job.group, groups[job.group])
-        laplace = groups[all_jobs()["misclosures"].group]
-        self._add(
-            "map",
-            tr("Misclosure map"),
-            lambda w: w.show_misclosures(),
-            "/mActionNewMap.svg",
-            menu=laplace,
-        )
-        network = groups[all_jobs()["adjust"].group]
-        self._add(
-            "network",
-            tr("Network map"),
-            lambda w: w.show_network(),
-            "/mActionNewMap.svg",
-            menu=network,
-        )
-        self.menu.addSeparator()
-        self._add("results", tr("Results"), lambda w: w.show_results(), on_toolbar=True)
-        self._add(
-            "recompute",
-            tr("Recompute stale results"),
-            lambda w: w.recompute(),
-            "/mActionRefresh.svg",
-        )
-        self._add("settings", tr("Settings…"), lambda w: w.show_settings(), "/mActionOptions.svg")
-        self._add("help", tr("Manual"), lambda w: w.show_help(), "/mActionHelpContents.svg")
+                groups[job.group] = top.addMenu(job.group)
+            if job.key == "tie":
+                add(groups[job.group], "guide", tr("Guided tie…"), lambda w: w.show_guide())
+            add(groups[job.group], job.key, f"{job.title}…", methodcaller("show_job", job.key))
+        laplace, network = (groups[jobs[key].group] for key in ("misclosures", "adjust"))
+        add(laplace, "map", tr("Misclosure map"), lambda w: w.show_misclosures())
+        add(network, "network", tr("Network map"), lambda w: w.show_network())
+        add(network, "world", tr("Open the world net example"), lambda w: w.open_world_net())
+        top.addSeparator()
+        add(top, "results", tr("Results"), lambda w: w.show_results())
+        add(top, "settings", tr("Settings…"), lambda w: w.show_settings())
+        add(top, "help", tr("Manual"), lambda w: w.show_help())
+        self.toolbar.addActions([self.actions[key] for key in _ON_TOOLBAR])
 
-    def _add(
-        self,
-        key: str,
-        label: str,
-        act: Callable[[Windows], object],
-        theme_icon: str = "",
-        on_toolbar: bool = False,
-        menu: Any = None,
-    ) -> None:
-        icon = QgsApplication.getThemeIcon(theme_icon) if theme_icon else QIcon(icon_path(key))
-        action = self.actions[key] = (menu or self.menu).addAction(icon, label)
+    def _add(self, menu: Any, key: str, label: str, act: Callable[[Windows], object]) -> None:
+        own = _QGIS_ICONS.get(key)
+        icon = QgsApplication.getThemeIcon(f"/{own}.svg") if own else QIcon(icon_path(key))
+        action = self.actions[key] = menu.addAction(icon, label)
         action.setObjectName(f"astro_azimuth_{key}")
         action.triggered.connect(lambda: self._act(act))
-        if on_toolbar:
-            self.toolbar.addAction(action)
 
     @property
     def windows(self) -> Windows:

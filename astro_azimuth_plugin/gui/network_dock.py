@@ -5,30 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsExpression
 from qgis.gui import QgsDockWidget, QgsFilterLineEdit
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QMenu, QMessageBox, QSpinBox
+from qgis.PyQt.QtWidgets import QComboBox, QMessageBox, QSpinBox
 
 from ..formats.documents import Document, Grid
 from ..jobs.network_words import observation_grid
 from ..messages import InputError, Notice, Progress, tr
-from ..preferences import own_folder, preferences, recall
+from ..preferences import preferences
 from ..register import networks
 from ..register.drawing import set_display
-from ..register.example import build_world_net
-from ..register.layer_sheets import crs_of
 from ..register.project import layers_of
-from ..register.register import Register
 from ..register.results import StoredResult, stored_report
 from ..register.schema import NETWORK_LINES, NETWORK_STATIONS
 from .summary_view import SummaryView
 from .tasks import Task
-from .viewers import ReportViewer
-from .widgets import column, panel, plain_label, row, tool_button
+from .viewers import ReportViewer, help_button
+from .widgets import ask_for_file, column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
 
@@ -100,16 +95,14 @@ class NetworkDock(QgsDockWidget):
             tool_button(tr("Report"), "/mActionNewReport.svg", act(self._report)),
             tool_button(tr("Edit"), "/mActionToggleEditing.svg", act(edit)),
         ]
-        more = tool_button(tr("More"), "/mActionOptions.svg")
-        more.setMenu(QMenu(more))
-        more.menu().addAction(tr("Export ties and azimuths to DNA…"), self._export)
-        more.menu().addAction(tr("Open the world net example"), self.open_world_net)
+        export = tool_button(tr("To DNA…"), "/mActionFileSaveAs.svg", self._export)
+        export.setToolTip(tr("Export ties and azimuths to DNA"))
         content = column(
             self.choice,
             self.verdict,
-            row((search, 1), self.exaggeration),
+            row((search, 1), self.exaggeration, help_button(self, "network.md")),
             (self.view, 1),
-            row(self.switch_button, None, *self._buttons, more),
+            row(self.switch_button, None, *self._buttons, export),
             row(self.compare_button, None, self.accept_button),
         )
         self.setWidget(panel(content))
@@ -294,25 +287,7 @@ class NetworkDock(QgsDockWidget):
 
         with self._workspace.reporting():
             register = self._workspace.require()
-            name, _ = QFileDialog.getSaveFileName(
-                self, tr("Export to DNA"), recall("folder"), "DNA (*.msr)"
-            )
-            if name:
+            if path := ask_for_file(self, tr("Export to DNA"), "ties.msr", "msr"):
                 self._workspace.write(
-                    tr("Exporting"), lambda _: networks.export_dna(register, Path(name)), done
+                    tr("Exporting"), lambda _: networks.export_dna(register, path), done
                 )
-
-    def open_world_net(self) -> None:
-        """Each time a new copy, as with the other example."""
-
-        def opened(register: Register) -> None:
-            self._workspace.open(register)
-            self._workspace.project.setCrs(crs_of(register.datum.geographic_crs))
-            self.refresh()
-            self._workspace.say(tr("The world net and its satellite events are simulated."))
-
-        paths = (own_folder() / f"world net {number}.gpkg" for number in count(1))
-        path = next(each for each in paths if not each.exists())
-        self._workspace.write(
-            tr("Making the example"), lambda progress: build_world_net(path, progress), opened
-        )

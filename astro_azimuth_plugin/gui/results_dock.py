@@ -18,7 +18,7 @@ from ..register.drawing import set_display
 from ..register.networks import show_alone
 from ..register.results import StoredResult, delete_results, stored_report, stored_results
 from .summary_view import SummaryView
-from .viewers import ReportViewer
+from .viewers import ReportViewer, help_button
 from .widgets import column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
@@ -67,7 +67,12 @@ class ResultsDock(QgsDockWidget):
         form.addRow(tr("Lines with no end"), self.length)
         form.addRow(tr("1″ of deflection"), self.arcsecond)
         content = column(
-            self.heading, search, (self.view, 1), row(*self.buttons), self.recompute_button, form
+            self.heading,
+            row((search, 1), help_button(self, "register.md")),
+            (self.view, 1),
+            row(*self.buttons),
+            self.recompute_button,
+            form,
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)
@@ -93,7 +98,7 @@ class ResultsDock(QgsDockWidget):
         try:
             if register:
                 self.results, display = stored_results(register), register.display
-                self.heading.setText(f"{register.path.name}: {register.datum}")
+                self.heading.setText(f"{register.storage.place}: {register.datum}")
         except InputError as error:
             self.heading.setText(str(error))
         titles = {key: job.title for key, job in all_jobs().items()}

@@ -37,11 +37,13 @@ class StationsDialog(LiveDialog):
         self.crs.crsChanged.connect(self.input_changed)
         self.options.edited.connect(self.input_changed)
         editor.loaded.connect(self._table_loaded)
-        angles, mixing = self.options.fields.values()
-        header = row(
-            QLabel(tr("CRS")), (self.crs, 1), QLabel(import_options()[0].label), angles, mixing
+        angles, heights, mixing = self.options.fields.values()
+        labels = [QLabel(option.label) for option in import_options()]
+        header = (
+            row(QLabel(tr("CRS")), (self.crs, 1), mixing),
+            row(labels[0], angles, labels[1], heights, None),
         )
-        self.setLayout(column(header, (editor, 2), (self.messages, 3), self.footer))
+        self.setLayout(column(*header, (editor, 2), (self.messages, 3), self.footer))
 
     def _take_file(self, path: Path) -> bool:
         """A file that is no table takes the table's place, until the next is opened."""
@@ -50,13 +52,13 @@ class StationsDialog(LiveDialog):
         self.editor.load(None)
         self._file = path
         self.editor.view.hide()
-        self.layout().setStretch(1, 0)
+        self.layout().setStretch(2, 0)
         return True
 
     def _table_loaded(self, layer: Any) -> None:
         self._file = None
         self.editor.view.show()
-        self.layout().setStretch(1, 2)
+        self.layout().setStretch(2, 2)
         # A layer's CRS must not outlive the layer.
         if layer or self._is_layers_crs:
             self._is_layers_crs = bool(layer and gives_positions(layer, self.editor.table_layout))

@@ -13,6 +13,7 @@ from ..formats.layouts import Layout, header_key
 from ..formats.rows import YES_NO
 from ..formats.tables import Table
 from ..messages import Place
+from .widgets import as_typed
 
 _MOST_UNDOS = 50
 _Role = Qt.ItemDataRole
@@ -84,7 +85,7 @@ class TableModel(QAbstractTableModel):
     def setData(self, index: Any, value: Any, role: int = _Role.EditRole) -> bool:
         if role == _Role.CheckStateRole:
             value = "" if Qt.CheckState(value) == Qt.CheckState.Checked else "no"
-        self.set_cells([(index.row(), self.keys[index.column()], str(value))])
+        self.set_cells([(index.row(), self.keys[index.column()], as_typed(str(value)))])
         return True
 
     def set_cells(self, changes: Iterable[tuple[int, str, str]]) -> None:

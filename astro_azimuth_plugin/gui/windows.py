@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +11,8 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..jobs import all_jobs
 from ..messages import tr
 from ..preferences import own_folder, preferences
-from ..register.example import build_example
+from ..register.example import build_example, build_world_net, unused_path
+from ..register.layer_sheets import crs_of
 from ..register.register import Register
 from ..register.results import StoredResult
 from ..register.running import Recomputed, recompute_stale
@@ -71,9 +71,7 @@ class Windows:
         self.show_results()
 
     def open_example(self) -> None:
-        """Each time a new copy, so that nobody's changes to an earlier one are lost."""
-        names = (f"example{f' {number}' * (number > 1)}.gpkg" for number in itertools.count(1))
-        path = next(own_folder() / name for name in names if not (own_folder() / name).exists())
+        path = unused_path(own_folder(), "example")
         self.workspace.write(
             tr("Making the example"),
             lambda progress: build_example(path, progress),
@@ -88,6 +86,18 @@ class Windows:
                 "Stations named SIM are simulated. In Results, choose a result and press Zoom or "
                 "Edit."
             )
+        )
+
+    def open_world_net(self) -> None:
+        def made(register: Register) -> None:
+            self._opened(register)
+            self.workspace.project.setCrs(crs_of(register.datum.geographic_crs))
+            self.show_network()
+            self.workspace.say(tr("The world net and its satellite events are simulated."))
+
+        path = unused_path(own_folder(), "world net")
+        self.workspace.write(
+            tr("Making the example"), lambda progress: build_world_net(path, progress), made
         )
 
     def new_register(self) -> None:

@@ -8,7 +8,7 @@ from ..messages import tr
 from .field_book_options import field_book_options
 from .job import Job
 from .network_catalogue import network_jobs
-from .options import Option, Takes, bare_angles_option, date_order_option, grid_option
+from .options import Option, Takes, bare_angles_option, date_order_option, grid_option, length_units
 
 
 def all_jobs() -> dict[str, Job]:
@@ -56,7 +56,6 @@ def _main_jobs() -> Iterator[Job]:
         "centre": tr("The centre"),
         "eccentric": tr("The eccentric mark"),
     }
-    units = {"m": tr("Metres"), "ft": tr("International feet"), "usft": tr("US survey feet")}
     accuracy = tr("Accuracy")
     yield Job(
         key="tie",
@@ -67,7 +66,15 @@ def _main_jobs() -> Iterator[Job]:
         ),
         table_title=tr("Ties"),
         options=(
-            Option("unit", tr("Lengths are in"), Takes.CHOICE, "", "m", units, is_spelling=True),
+            Option(
+                "unit",
+                tr("Lengths are in"),
+                Takes.CHOICE,
+                "",
+                "m",
+                length_units(),
+                is_spelling=True,
+            ),
             Option(
                 "compute",
                 tr("Compute"),
@@ -92,6 +99,7 @@ def _main_jobs() -> Iterator[Job]:
         draws="ties",
         help_page="ties.md",
         picks=(("eccentric", tr("Eccentric mark")), ("centre", tr("Centre"))),
+        group=tr("Ties"),
         uses_azimuths=True,
     )
     yield Job(
@@ -111,6 +119,7 @@ def _main_jobs() -> Iterator[Job]:
         draws="azimuths",
         help_page="ties.md",
         picks=(("station", tr("Instrument at")), ("centre", tr("Its centre"))),
+        group=tr("Ties"),
         uses_azimuths=True,
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
 from ..messages import Progress, no_progress
@@ -49,8 +50,7 @@ class Job:
 
     @property
     def _work(self) -> _Work:
-        # QGIS sees only this way of importing, and unloads only the modules that it has seen.
-        return cast("_Work", __import__(f"{__package__}.{self.key}", fromlist=["compute"]))
+        return cast("_Work", import_module(f".{self.key}", __package__))
 
     @property
     def layout(self) -> Layout:

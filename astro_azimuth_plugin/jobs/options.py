@@ -109,8 +109,15 @@ def grid_option() -> Option:
     return Option("grid", tr("Grid"), Takes.CRS, tr("The projected CRS of grid azimuths"))
 
 
+def length_units() -> dict[str, str]:
+    return {"m": tr("Metres"), "ft": tr("International feet"), "usft": tr("US survey feet")}
+
+
 def import_options() -> tuple[Option, ...]:
-    help_text = tr("Their σ is widened by 0.1 m, or by 1 m for NAD 83(1986)")
-    return bare_angles_option(), Option(
-        "mix_nad83", tr("Accept other realisations of NAD 83"), Takes.FLAG, help_text
+    unitless = tr("For heights that have no unit. Unstated, they are in metres")
+    widened = tr("Their σ is widened by 0.1 m, or by 1 m for NAD 83(1986)")
+    return (
+        bare_angles_option(),
+        Option("height_unit", tr("Heights are in"), Takes.CHOICE, unitless, choices=length_units()),
+        Option("mix_nad83", tr("Accept other realisations of NAD 83"), Takes.FLAG, widened),
     )

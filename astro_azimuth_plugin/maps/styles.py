@@ -35,6 +35,7 @@ from .symbols import (
 # Cynthia Brewer's red-to-blue scheme, which the colour-blind can read.
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#e8e8e8", "#fddbc7", "#ef8a62", "#b2182b")
 _EDGES_ARCSEC = (-4, -2, -1, 1, 2, 4)
+CROWDED_VARIABLE = "astro_azimuth_crowded"
 _SOUND = "NOT stale AND NOT doubtful"
 _DOUBTFUL = "doubtful AND NOT stale"
 
@@ -49,7 +50,7 @@ def _state_label() -> str:
 def _stations(
     shape: str, colour: str, size_mm: float, unranked_scale: float
 ) -> Callable[[Any], None]:
-    """Size shows the order, and colour the condition. Low orders drop out at small scales."""
+    """Size shows the order, and colour the condition. In a crowd, low orders drop out first."""
 
     def style(layer: Any) -> None:
         lost = "'poor', 'not found', 'destroyed'"
@@ -64,8 +65,10 @@ def _stations(
             (tr("Not found"), "condition = 'not found'", shape, "white"),
             (tr("Destroyed"), "condition = 'destroyed'", "cross_fill", GREY),
         )
-        is_shown = f"coalesce(@map_scale, 0) <= {_by_order(1e9, 1e6, 2.5e5, unranked_scale)}"
-        size = QgsProperty.fromExpression(f"{size_mm} * {_by_order(1.25, 1, 0.75, 1)}")
+        scale = f"if(@{CROWDED_VARIABLE}, coalesce(@map_scale, 0), 0)"
+        is_shown = f"{scale} <= {_by_order(1e9, 5e5, 1.5e5, unranked_scale)}"
+        factor = f"{_by_order(1.25, 1, 0.75, 1)} * if({scale} > 5e5, 0.4, 1)"
+        size = QgsProperty.fromExpression(f"{size_mm} * {factor}")
         rules = []
         for label, test, own_shape, fill_colour in conditions:
             symbol = marker(own_shape, fill_colour, size_mm)
@@ -204,7 +207,7 @@ def _history(layer: Any) -> None:
 
 
 STYLES: dict[str, Callable[[Any], None]] = {
-    "control_stations": _stations("triangle", RED, 4.4, 1e9),
+    "control_stations": _stations("triangle", RED, 4.4, 2e6),
     "eccentric_marks": _stations("circle", GREEN, 3.0, 2e6),
     "azimuth_marks": _stations("square", ORANGE, 2.6, 2.5e5),
     "azimuths": _azimuths,

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+_MOST_LABELS = 300
 PURPLE = "#9c4fa8"
 ANGLE_STYLE_VARIABLE = "astro_azimuth_angles"
 LONG_ENOUGH = "coalesce(length($geometry) * 1e5 / @map_scale, 1) > 0.008"
@@ -121,6 +122,9 @@ def label_settings(expression: str, colour: str, size_pt: float, bold: bool = Fa
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression = expression, True
     settings.setFormat(text)
+    # More could not be read, and placing them takes most of the time of drawing.
+    settings.thinningSettings().setLimitNumberLabelsEnabled(True)
+    settings.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
     return settings
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Optional
 
@@ -55,6 +57,13 @@ def _build(
             table = read_table(folder / name, jobs[key].layout) if name else Table("", [])
             run_and_save(register, jobs[key], table, settings)
     except BaseException:
-        path.unlink()
+        with suppress(OSError):
+            path.unlink()
         raise
     return register
+
+
+def unused_path(folder: Path, name: str) -> Path:
+    """Each example is a new copy, so that nobody's changes to an earlier one are lost."""
+    paths = (folder / f"{name}{f' {number}' * (number > 1)}.gpkg" for number in itertools.count(1))
+    return next(path for path in paths if not path.exists())

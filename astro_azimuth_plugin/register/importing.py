@@ -87,7 +87,7 @@ def import_intake(
             writes.insert(table, rows)
 
     if lines:
-        save(register, [lines], part_of(progress, 0.7, 1), write)
+        save(register, [lines], part_of(progress, 0.7, 1), write, stamp)
     elif plan.added or plan.changed or sights or visits or superseded:
         with register.storage.transaction(stamp) as writes:
             write(writes)

@@ -32,9 +32,12 @@ def layer_titles(register: Register) -> dict[str, str]:
         "visits": tr("Visits"),
         "superseded_positions": tr("Superseded positions"),
         "sights": tr("Total station"),
-        "sheets": tr("Station sheets"),
-        **{job.layout.key: job.table_title for job in all_jobs().values()},
     }
+    for job in all_jobs().values():
+        is_taken = job.table_title in titles.values()
+        titles.setdefault(
+            job.layout.key, f"{job.title}: {job.table_title}" if is_taken else job.table_title
+        )
     display = register.display
     scaled = (table.name for table in DRAWN if "drawn_at" in table.fields)
     return {**titles, **{name: f"{titles[name]} ({display.legend(name)})" for name in scaled}}

@@ -152,6 +152,7 @@ def accept_coordinates(
     register: Register, result_id: str, progress: Progress = no_progress
 ) -> Accepted:
     """All or nothing. Held and weighted control stays as it is, since the result rests on it."""
+    stamp = register.storage.stamp()
     _current(register, result_id)
     output = network_output(register, result_id)
     if output["design"]:
@@ -170,7 +171,7 @@ def accept_coordinates(
             added.append(_as_station(entry, None))
         elif entry["role"] not in ("held", "weighted"):
             changed.append(merged(old, _as_station(entry, old)))
-    with register.storage.transaction() as writes:
+    with register.storage.transaction(stamp) as writes:
         insert_stations(writes, added)
         for station in counted(changed, progress):
             update_station(writes, station)

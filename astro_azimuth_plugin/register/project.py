@@ -17,6 +17,7 @@ from qgis.core import (
 )
 
 from ..formats.angle_text import AngleStyle
+from ..maps.styles import CROWDED_VARIABLE
 from ..maps.symbols import ANGLE_STYLE_VARIABLE
 from ..messages import tr
 from .layer_sheets import crs_of
@@ -25,6 +26,7 @@ from .postgis import PROVIDER, Database
 from .register import Location, Register
 from .schema import DRAWN, MISCLOSURES, STATIONS
 
+_CROWD = 200
 _MAPPED_TABLES = [*STATION_TABLES, *(table.name for table in DRAWN)]
 
 
@@ -42,9 +44,6 @@ def _source(layer: Any) -> tuple[Location, str] | None:
 def register_locations(project: Any) -> list[Location]:
     sources = filter(None, map(_source, project.mapLayers().values()))
     return list(dict.fromkeys(location for location, table in sources if table in STATION_TABLES))
-
-
-register_paths = register_locations
 
 
 def layers_of(project: Any, register: Register) -> list[tuple[str, Any]]:
@@ -108,6 +107,9 @@ def refresh_layers(project: Any, register: Register, style: AngleStyle | None = 
         if not layer.isEditable():  # reopening the file would take it out of update mode
             layer.reload()
             layer.updateExtents()
+        if name in STATION_TABLES:
+            is_crowded = layer.featureCount() > _CROWD
+            QgsExpressionContextUtils.setLayerVariable(layer, CROWDED_VARIABLE, int(is_crowded))
         layer.triggerRepaint()
 
 

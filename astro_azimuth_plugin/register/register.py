@@ -65,10 +65,6 @@ class Register:
             )
         return cls(location)
 
-    @property
-    def path(self) -> Any:
-        return self.location
-
     def _settings(self) -> dict[str, Any]:
         try:
             return {row["key"]: json.loads(row["value"]) for row in self.storage.read(SETTINGS)}

@@ -44,6 +44,7 @@ class Snapshot:
 
     def __init__(self, register: Register, preferences: Preferences | None = None) -> None:
         preferences = preferences or Preferences()
+        self.stamp = register.storage.stamp()
         self.register, self.lineage = register, Lineage(register)
         self.results = stored_results(register)
         azimuths = read_azimuths(register)
@@ -149,7 +150,7 @@ def run_and_save(
 ) -> tuple[Computed, list[Saved]]:
     snapshot = Snapshot(register, preferences)
     computed = snapshot.run(job, table, settings, replaces, part_of(progress, 0, 0.4))
-    return computed, save(register, [computed], part_of(progress, 0.4, 1))
+    return computed, save(register, [computed], part_of(progress, 0.4, 1), since=snapshot.stamp)
 
 
 @dataclass(frozen=True)
@@ -193,7 +194,8 @@ def recompute_stale(
             except InputError as error:
                 failures[result.id] = str(error)
         if batch:
-            done.update(saved.id for saved in save(register, batch, part_of(progress, 0.5, 1)))
+            saved = save(register, batch, part_of(progress, 0.5, 1), since=snapshot.stamp)
+            done.update(each.id for each in saved)
     waiting = tr("It builds on a result that is still stale.")
     causes = [f"{result.title}: {failures.get(result.id, waiting)}" for result in stale.values()]
     return Recomputed(len(done), causes)

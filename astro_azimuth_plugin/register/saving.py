@@ -57,10 +57,11 @@ def save(
     batch: Sequence[Computed],
     progress: Progress = no_progress,
     first: Callable[[Writes], None] | None = None,
+    since: object = None,
 ) -> list[Saved]:
     """All or nothing. The same observations, saved again, supersede their earlier result.
 
-    `first` makes other writes in the same transaction.
+    `first` makes other writes in the same transaction. `since` is the stamp of what was read.
     """
     stored = stored_results(register)
     entries = _entries(batch, stored)
@@ -78,7 +79,7 @@ def save(
     known = batch[0].survey.stations
     after = known.overlaid(placed)
     facts = stored_facts(register)
-    with register.storage.transaction() as writes:
+    with register.storage.transaction(since) as writes:
         if first:
             first(writes)
         writer.draughtsman.reach(register, writes, placed)

@@ -174,12 +174,6 @@ SIGHTS = TableSchema(
     ),
     station_fields=("station", "target"),
 )
-SHEETS = TableSchema(
-    "sheets",
-    _fields("name coordinates azimuths history description sketch"),
-    "Point",
-    keeps_history=False,
-)
 PROFILES = TableSchema("profiles", _fields("kind name options"))
 SETTINGS = TableSchema("register", _fields("key value"))
 RESULTS = TableSchema(
@@ -207,7 +201,6 @@ TABLES = (
     PHOTOGRAPHS,
     SUPERSEDED,
     SIGHTS,
-    SHEETS,
     PROFILES,
     SETTINGS,
 )

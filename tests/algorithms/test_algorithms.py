@@ -1,11 +1,13 @@
 import json
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingException, QgsVectorLayer
-from support import HAMILTON, SUMMIT_GEODETIC, change, gap, query
+from qgis.core import QgsApplication, QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
+from support import HAMILTON, PUBLISHED, SUMMIT_GEODETIC, change, gap, query
 
+from astro_azimuth_plugin import messages
 from astro_azimuth_plugin.algorithms.provider import Provider
 from astro_azimuth_plugin.register.register import Register
+from astro_azimuth_plugin.translations import translator
 
 BOOK, STATIONS = str(HAMILTON / "fieldbook.csv"), str(HAMILTON / "stations.csv")
 
@@ -62,3 +64,32 @@ def test_a_register_is_made_filled_and_recomputed_by_algorithms(process, tmp_pat
 def test_bad_input_is_an_error_with_its_place(process):
     with pytest.raises(QgsProcessingException, match="row 2, column “station”"):
         process("reduce", INPUT=BOOK)
+
+
+def test_algorithms_reach_a_shared_register_by_one_of_qgiss_connections(process, cluster):
+    provider = QgsProviderRegistry.instance().providerMetadata("postgres")
+    kept = {"saveUsername": True, "savePassword": True}
+    provider.saveConnection(provider.createConnection(cluster.uri, kept), "Office")
+    try:
+        where = {"CONNECTION": "Office", "SCHEMA": cluster.new_database().schema}
+        process("create_register", CRS="EPSG:6318", **where)
+        assert process("import_stations", STATIONS=STATIONS, **where)["ADDED"] == 2
+        assert len(json.loads(process("reduce", INPUT=BOOK, **where)["JSON"])["lines"]) == 2
+        assert process("audit", **where) == {"COUNT": 0}
+    finally:
+        provider.deleteConnection("Office")
+
+
+def test_json_is_the_same_in_every_language(process, tmp_path):
+    given = {
+        "INPUT": str(PUBLISHED / "sun-sights" / "fieldbook.csv"),
+        "STATIONS": str(PUBLISHED / "sun-sights" / "stations.csv"),
+    }
+    english = process("reduce", **given)["JSON"]
+    assert any(line["warnings"] for line in json.loads(english)["lines"])
+    messages.set_translator(translator("es"))
+    try:
+        assert process("reduce", **given, REPORT=str(tmp_path / "informe.html"))["JSON"] == english
+    finally:
+        messages.set_translator(str)
+    assert "Acimut" in (tmp_path / "informe.html").read_text(encoding="utf-8")

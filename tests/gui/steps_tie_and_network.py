@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 
 def layer(name):
-    return next(each for each in QgsProject.instance().mapLayersByName(name) if each.isSpatial())
+    return QgsProject.instance().mapLayersByName(name)[0]
 
 
 def misclosure_map(app):

@@ -183,7 +183,9 @@ def test_every_other_job_is_stored_and_gives_the_same_again(survey):
 
 def test_each_jobs_columns_have_their_place_in_the_register():
     for job in all_jobs().values():
-        spelt_out = {"date", "zone", "lap"} if job.layout.key == "pointings" else {"unit"}
+        spelt_out = (
+            {"date", "zone", "lap", "planned"} if job.layout.key == "pointings" else {"unit"}
+        )
         assert set(job.layout.keys) - spelt_out == OBSERVATIONS[job.layout.key].fields.keys() - {
             "result_id"
         }

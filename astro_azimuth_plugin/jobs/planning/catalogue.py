@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ...messages import Progress, no_progress, tr
@@ -36,8 +37,7 @@ class Planner:
         from .outing import outing_of
 
         settings = complete(self.options, given)
-        # QGIS sees only this way of importing, and unloads only the modules that it has seen.
-        work = __import__(f"{__package__}.{self.key}", fromlist=["make"])
+        work = import_module(f".{self.key}", __package__)
         plan: Plan = work.make(outing_of(self.title, survey, settings), progress)
         return plan
 

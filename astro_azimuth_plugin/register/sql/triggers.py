@@ -5,7 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..schema import DRAWN, OBSERVATIONS, PARTICULARS, RESULTS, STATIONS, TABLES, TableSchema
+from ...jobs.outcome import STORED_OBSERVATIONS
+from ..schema import (
+    DRAWN,
+    OBSERVATIONS,
+    PARTICULARS,
+    RESULTS,
+    SIGHTS,
+    STATIONS,
+    TABLES,
+    TableSchema,
+)
 from .dialects import GEOMETRY, Dialect, fill
 
 _ALWAYS = "1 = 1"
@@ -68,6 +78,8 @@ def _triggers(dialect: Dialect) -> Iterator[_Trigger]:
         yield from _on_any_change(
             table, _changed(dialect, table.fields), make_stale("{row}.result_id")
         )
+    networks = make_stale(users_of("'topic'", f"'{STORED_OBSERVATIONS}'"))
+    yield from _on_any_change(SIGHTS, _changed(dialect, SIGHTS.fields), networks)
     yield from _result_triggers(dialect)
 
 
