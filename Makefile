@@ -1,13 +1,23 @@
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint zip benchmark screenshots translations clean
+# Tests run side by side on throwaway files, so they need neither more threads nor a sure disk.
+pytest newest: export OPENBLAS_NUM_THREADS = 1
+pytest: export OGR_SQLITE_SYNCHRONOUS = OFF
+
+.DEFAULT_GOAL := demo
+.PHONY: demo test pytest newest lint zip benchmark screenshots translations clean
 
 demo: zip
 	$(BIN)/python scripts/demo.py
 
-test: lint zip
-	QT_QPA_PLATFORM=offscreen $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+test: zip
+	$(MAKE) --jobs 2 --keep-going --output-sync --no-print-directory pytest lint newest
+
+pytest: $(READY)
+	QT_QPA_PLATFORM=offscreen $(BIN)/pytest --numprocesses 3 --dist worksteal
+
+newest: $(READY)
 	bash scripts/test_newest.sh
 
 lint: $(READY)

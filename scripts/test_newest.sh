@@ -13,4 +13,6 @@ rm -rf build/lib build/wheel
 "${pip[@]}" install --upgrade --no-deps PyQt6  # for its stubs alone
 
 .venv/bin/python scripts/check_qt6.py "$venv"/lib/python3*/site-packages/PyQt6
-"$venv/bin/pytest" --quiet -p no:cacheprovider tests/geodesy tests/formats tests/jobs tests/test_cli.py
+# The long simulations repeat code that the other tests run.
+"$venv/bin/pytest" --quiet -p no:cacheprovider -k "not scatter and not 95_percent" \
+    tests/geodesy tests/formats tests/jobs tests/test_cli.py

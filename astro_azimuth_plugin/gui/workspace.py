@@ -152,14 +152,11 @@ class Workspace(QObject):
         self.project.writeEntry(_SCOPE, "register", _key(register.location))
         self.show_theme("azimuths")
         self.refresh()
-
-        def frame() -> None:
-            if is_first and register.grid_crs:
-                self.project.setCrs(crs_of(register.grid_crs))
-            self.zoom_to()
-
-        # QGIS gives an empty project the CRS of its first layer, once it is idle.
-        QTimer.singleShot(100, frame)
+        # QGIS gives an empty project the CRS of its first layer, and would do it later.
+        self.iface.layerTreeCanvasBridge().setCanvasLayers()
+        if is_first and register.grid_crs:
+            self.project.setCrs(crs_of(register.grid_crs))
+        self.zoom_to()
 
     def show_theme(self, table: str) -> None:
         """Shows this layer and those that go with it, adding any that the project lacks."""

@@ -23,6 +23,7 @@ from qgis.core import (
 
 from ..messages import InputError, Place, tr
 from ..qgis_compat import field_of, save_default_style
+from . import sql
 from .layer_sheets import crs_of
 from .schema import SETTINGS, TABLES, TableSchema
 from .sql.dialects import GeoPackageDialect
@@ -109,15 +110,32 @@ class GeoPackage(Storage):
 
     def layer(self, table_name: str, for_project: bool = False) -> Any:
         path = self.path if for_project else _own_spelling(self.path)
-        return open_layer(
-            f"{path}|layername={table_name}", table_name, "ogr", for_project, self.place
-        )
+        source = f"{path}|layername={table_name}"
+        layer = open_layer(source, table_name, "ogr", for_project, self.place)
+        getattr(_thread, "kept", []).append(layer)
+        return layer
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """QGIS closes the file when any layer goes, and opening it is most of a small read."""
+        _thread.kept = []
+        try:
+            yield
+        finally:
+            del _thread.kept
+
+    def _select(self, query: str, column: str) -> list[Any]:
+        layer = self.layer(SETTINGS.name)
+        if not layer.setSubsetString(query):
+            raise InputError(tr("The register has lost one of its tables."), self.place)
+        return [feature[column] for feature in layer.getFeatures()]
+
+    def filled_tables(self) -> set[str]:
+        return set(self._select(sql.filled_tables(), "name"))
 
     @cached_property
     def _dialect(self) -> GeoPackageDialect:
-        layer = self.layer(SETTINGS.name)
-        layer.setSubsetString(GeoPackageDialect.SRS_ID)
-        return GeoPackageDialect(int(next(layer.getFeatures())["srs_id"]))
+        return GeoPackageDialect(int(self._select(GeoPackageDialect.SRS_ID, "srs_id")[0]))
 
     @contextmanager
     def transaction(self, since: object = None) -> Iterator[Writes]:

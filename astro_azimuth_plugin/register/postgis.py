@@ -22,7 +22,7 @@ from qgis.core import (
 from ..messages import InputError, Place, tr
 from .layer_sheets import crs_of
 from .schema import TABLES, TableSchema
-from .sql import Values, condition
+from .sql import Values, condition, filled_tables
 from .sql.dialects import GEOMETRY, PostGisDialect
 from .storage import OvertakenError, Storage, Writes, open_layer
 from .styling import style_layer
@@ -170,6 +170,9 @@ class PostGis(Storage):
         if for_project and not layer.loadDefaultStyle()[1]:
             style_layer(layer, table)
         return layer
+
+    def filled_tables(self) -> set[str]:
+        return {name for (name,) in self._run(filled_tables(self.database.schema))}
 
     def _check_read(self, table: TableSchema, where: Values, count: int) -> None:
         if self._run(self._plain.count(table, condition(where, self._plain)))[0][0] != count:

@@ -58,12 +58,8 @@ def add_layers(project: Any, register: Register, style: AngleStyle | None = Angl
     """The stations, and the other tables that hold anything, unless the project has them."""
     present, titles = dict(layers_of(project, register)), layer_titles(register)
     order = list(titles)
-    wanted = [
-        name
-        for name in order
-        if name not in present
-        and (name in STATION_TABLES or register.storage.layer(name).featureCount())
-    ]
+    filled = {*STATION_TABLES, *register.storage.filled_tables()}
+    wanted = [name for name in order if name in filled and name not in present]
     root = project.layerTreeRoot()
     for name in wanted:
         group = root.findGroup(register.storage.title) or root.insertGroup(
@@ -118,11 +114,14 @@ def extent_of(project: Any, register: Register, crs: Any, result_ids: Iterable[s
     wanted = [{"result_id": list(result_ids)}] if result_ids else []
     extent, own_crs = QgsRectangle(), crs_of(register.datum.geographic_crs)
     extent.setMinimal()
+    filled = register.storage.filled_tables()
     for table in (*DRAWN, *(() if wanted else STATIONS.values())):
+        if table.name not in filled:
+            continue
         layer = register.storage.layer(table.name)
         if wanted:
             layer.selectByIds([row["fid"] for row in register.storage.read(table, wanted[0], [])])
-        if layer.selectedFeatureCount() if wanted else layer.featureCount():
+        if not wanted or layer.selectedFeatureCount():
             box = layer.boundingBoxOfSelected() if wanted else layer.extent()
             try:
                 box = QgsCoordinateTransform(own_crs, crs, project).transformBoundingBox(box)

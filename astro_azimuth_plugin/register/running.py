@@ -45,11 +45,12 @@ class Snapshot:
     def __init__(self, register: Register, preferences: Preferences | None = None) -> None:
         preferences = preferences or Preferences()
         self.stamp = register.storage.stamp()
-        self.register, self.lineage = register, Lineage(register)
-        self.results = stored_results(register)
-        azimuths = read_azimuths(register)
-        deflections = usable_deflections(register, azimuths)
-        self.stored = stored_stations(register)
+        with register.storage.kept_open():
+            self.register, self.lineage = register, Lineage(register)
+            self.results = stored_results(register)
+            azimuths = read_azimuths(register)
+            deflections = usable_deflections(register, azimuths)
+            self.stored = stored_stations(register)
         stations = StationIndex(distinctly_named(self.stored))
         self._deflected = [
             replace(station, deflections=tuple(own))

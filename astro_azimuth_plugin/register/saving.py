@@ -63,14 +63,15 @@ def save(
 
     `first` makes other writes in the same transaction. `since` is the stamp of what was read.
     """
-    stored = stored_results(register)
-    entries = _entries(batch, stored)
-    old_rows = observations(register, [entry.old for entry in entries if entry.old])
-    # A new network brings the exaggeration that suits it. After that, it is the user's to set.
-    fits = [entry.result.products().exaggeration for entry in entries if not entry.old]
-    exaggeration = next(filter(None, fits), None)
-    writer = _Writer(register, register.display.fitted(exaggeration))
-    rescaled = scaled_records(register, NETWORK if exaggeration else ())
+    with register.storage.kept_open():
+        entries = _entries(batch, stored_results(register))
+        old_rows = observations(register, [entry.old for entry in entries if entry.old])
+        # A new network brings the exaggeration that suits it. After that, it is the user's to set.
+        fits = [entry.result.products().exaggeration for entry in entries if not entry.old]
+        exaggeration = next(filter(None, fits), None)
+        writer = _Writer(register, register.display.fitted(exaggeration))
+        rescaled = scaled_records(register, NETWORK if exaggeration else ())
+        facts = stored_facts(register)
     placed = [
         replace(station, computed_by=entry.id)
         for entry in entries
@@ -78,7 +79,6 @@ def save(
     ]
     known = batch[0].survey.stations
     after = known.overlaid(placed)
-    facts = stored_facts(register)
     with register.storage.transaction(since) as writes:
         if first:
             first(writes)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
@@ -63,11 +63,19 @@ class Storage(ABC):
         """Always a new object, because an old one does not see what others have written."""
 
     @abstractmethod
+    def filled_tables(self) -> set[str]:
+        """The names of those that hold anything."""
+
+    @abstractmethod
     def transaction(self, since: object = None) -> AbstractContextManager[Writes]:
         """All or nothing, and apart from users' pending edits.
 
         `since` is the stamp at which the values behind these writes were read.
         """
+
+    def kept_open(self) -> AbstractContextManager[None]:
+        """Round a run of reads, which then share a connection. It does not nest."""
+        return nullcontext()
 
     @on_main_thread
     def load_crs(self) -> None:

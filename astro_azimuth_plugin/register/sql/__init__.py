@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..schema import TableSchema
+from ..schema import TABLES, TableSchema
 from .dialects import GEOMETRY, Dialect, GeoPackageDialect, fill
 from .triggers import make_stale, users_of
 
@@ -24,6 +24,11 @@ def condition(where: Values, dialect: Dialect | None = None) -> str:
         f'"{name}" IN ({", ".join(literals(values or [None]))})' for name, values in lists.items()
     )
     return " AND ".join(tests) or "1 = 1"
+
+
+def filled_tables(schema: str = "main") -> str:
+    template = 'SELECT \'{table}\' AS name WHERE EXISTS (SELECT 1 FROM "{schema}"."{table}")'
+    return " UNION ALL ".join(fill(template, schema=schema, table=each.name) for each in TABLES)
 
 
 def insert(
