@@ -1,9 +1,10 @@
 BIN := .venv/bin
 READY := .venv/ready
 
-# Tests run side by side on throwaway files, so they need neither more threads nor a sure disk.
+# For speed: tests run side by side on throwaway files, and none calls SpatiaLite.
 pytest newest: export OPENBLAS_NUM_THREADS = 1
 pytest: export OGR_SQLITE_SYNCHRONOUS = OFF
+pytest: export SPATIALITE_LOAD = FALSE
 
 .DEFAULT_GOAL := demo
 .PHONY: demo test pytest newest lint zip benchmark screenshots translations clean
