@@ -53,7 +53,7 @@ def booking_form(title: str, rows: Sequence[BookRow]) -> Figure:
     columns = (
         (tr("Face"), 50),
         (tr("Mark or body"), 190),
-        (tr("Time"), 170),
+        (tr("Clock time"), 170),
         (tr("Horizontal circle"), 190),
         (tr("Zenith angle"), 150),
         (tr("Tilt (″)"), 80),

@@ -76,7 +76,7 @@ def table_intake(table: Table, datum: Datum, spelling: Spelling) -> Intake:
     ):
         text = tr(
             "The CRS is not in metres, and the column “{column}” has no unit. Say what its heights "
-            "are in, by the option or in its header.",
+            "are in, with the option “Heights are in” or in its header.",
             column=table.headers.get(unitless[0], unitless[0]),
         )
         notices += (Notice("height-unit", text, Severity.DOUBT),)

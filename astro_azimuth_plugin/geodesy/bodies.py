@@ -41,6 +41,12 @@ class Body:
     designation: str = ""
     """A star's, as on a chart: α Lyr."""
 
+    @property
+    def title(self) -> str:
+        """Its name in the user's language. Files and JSON keep `name`."""
+        titles = {"Sun": tr("Sun"), "Moon": tr("Moon"), "Mars": tr("Mars"), "Saturn": tr("Saturn")}
+        return titles.get(self.name, self.name)
+
 
 SUN = Body("Sun", 10, radius_km=696_000.0)
 MOON = Body("Moon", 301, radius_km=1_738.0)
@@ -53,6 +59,10 @@ _WIDE_BINARY_SIGMA_ARCSEC = {
     61941: 2.0, 50583: 2.0, 88601: 3.0, 3821: 1.0,  # γ Vir, γ Leo, 70 Oph, η Cas
     81693: 1.0, 72659: 2.0, 84405: 2.0, 7751: 2.0,  # ζ Her, ξ Boo, 36 Oph, p Eri
     104214: 1.0, 104217: 1.0,  # 61 Cygni
+}  # fmt: skip
+_IN_ENGLISH = {
+    "sol": "sun", "luna": "moon", "marte": "mars", "saturno": "saturn",
+    "zon": "sun", "maan": "moon", "saturnus": "saturn",
 }  # fmt: skip
 _USUAL_NAMES = {104382: "Sigma Octantis"}
 _GREEK = dict(
@@ -110,6 +120,7 @@ def _stars_by_key() -> dict[str, list[Body]]:
 def find_body(name: str) -> Body:
     """By name, as "Vega"; by designation, as "α Lyr" or "Alpha Lyrae"; or as "HIP 91262"."""
     key = re.sub(r"^hip0+", "hip", _key(name))
+    key = _IN_ENGLISH.get(key, key)
     solar_system = {_key(body.name): body for body in (SUN, MOON, *PLANETS)}
     if key in solar_system:
         return solar_system[key]

@@ -135,10 +135,10 @@ class SkyPointer(QWidget):
         site, mark, sights, words = plan.outing.site, plan.outing.mark, [], []
         for track, colour in zip(plan.tracks, _COLOURS):
             if track.altitude_deg[at] > 0:
-                sights.append((track.bodies[at].name, colour, float(track.azimuth_deg[at])))
+                sights.append((track.bodies[at].title, colour, float(track.azimuth_deg[at])))
                 text = tr(
                     "{body}: A {azimuth}, h {altitude}",
-                    body=track.bodies[at].name,
+                    body=track.bodies[at].title,
                     azimuth=number(track.azimuth_deg[at], 1, "°"),
                     altitude=number(track.altitude_deg[at], 0, "°"),
                 )

@@ -123,7 +123,7 @@ def sky_tables(
         sky.append(
             [
                 str(reading.row),
-                reading.body.name if reading.body else UNKNOWN,
+                reading.body.title if reading.body else UNKNOWN,
                 angle(hour_angle_deg),
                 angle(declination_deg),
                 angle(wrap_360(hour_angle_deg + longitude_deg)),
@@ -197,7 +197,7 @@ def corrections_table(
             ]
         )
     headers = [tr("Row"), tr("Circle"), tr("Level M"), tr("Its tilt"), tr("Clock"), tr("Contacts")]
-    headers += [tr("Curvature"), tr("Personal"), tr("Sum of the three")]
+    headers += [tr("Curvature"), tr("Personal"), tr("Effect of the last three")]
     return [Heading(tr("First-order corrections"), 3), Grid(headers, cells), *remark]
 
 

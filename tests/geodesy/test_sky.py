@@ -87,3 +87,8 @@ def test_a_star_has_many_names(name):
 def test_a_misspelt_body_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean “Polaris”"):
         find_body("Polarus")
+
+
+def test_bodies_are_known_by_their_spanish_and_dutch_names():
+    found = [find_body(name).name for name in ("Sol", "MAAN", "Júpiter", "Saturnus")]
+    assert found == ["Sun", "Moon", "Jupiter", "Saturn"]

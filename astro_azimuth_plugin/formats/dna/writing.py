@@ -18,8 +18,8 @@ _NAME_LETTERS = 20
 def _name(name: str) -> str:
     if len(name) > _NAME_LETTERS or not name.isascii() or name[0] in "*#":
         cause = tr(
-            "DNA takes names of at most 20 plain letters, which do not start with * or #. Rename "
-            "“{name}”."
+            "DNA takes names of at most 20 ASCII characters, which do not start with * or #. "
+            "Rename “{name}”."
         )
         raise InputError(cause.format(name=name))
     return name.ljust(_NAME_LETTERS)

@@ -125,7 +125,7 @@ class _Iteration:
         if unknown >= self.unknowns.coordinates:
             cause = tr(
                 "A set of directions at {name} cannot be oriented, so what it sights can swing "
-                "round. Add a direction to a station that is fixed, or an azimuth."
+                "round. Add a direction to a known station, or an azimuth."
             )
         elif unknown == self.unknowns.of_station[station, 2]:
             cause = tr(

@@ -103,8 +103,8 @@ class Dissection:
         members = np.unique(np.concatenate(parts + [self.fronts[at].border for at in children]))
         if len(members) > MOST_IN_A_FRONT:
             cause = tr(
-                "The network is so densely joined that {count:,} unknowns would have to be solved "
-                "at once, and the limit is {most:,}. Adjust it in parts."
+                "The network is so densely joined that {count} unknowns would have to be solved "
+                "at once, and the limit is {most}. Adjust it in parts."
             )
             raise InputError(cause.format(count=len(members), most=MOST_IN_A_FRONT))
         self.fronts.append(Front(slice(start, start + size), members, children))

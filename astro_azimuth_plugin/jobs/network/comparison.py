@@ -128,8 +128,8 @@ class Comparison:
             ]
             for at in shown
         ]
-        headers = [tr("Station"), tr("They move it north"), tr("East")]
-        return [Grid([*headers, tr("Half-axis with"), tr("Without")], rows), *remark]
+        headers = [tr("Station"), tr("Shift north"), tr("Shift east")]
+        return [Grid([*headers, tr("Half-axis, with"), tr("Half-axis, without")], rows), *remark]
 
 
 def _figures(solved: Solved) -> dict[str, Any]:

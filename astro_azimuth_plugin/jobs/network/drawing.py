@@ -131,9 +131,7 @@ def sketch(solved: Solved) -> Figure | None:
         ):
             labelled.append(spots[at])
             canvas.text((spots[at].real, spots[at].imag - 14), names[at][:12], "middle")
-    caption = tr(
-        "Ellipses at 95%, ×{factor:,.0f}. Red lines fail. North is up", factor=exaggeration
-    )
+    caption = tr("Ellipses at 95%, ×{factor:.0f}. Red lines fail. North is up", factor=exaggeration)
     return Figure(canvas.svg(), caption)
 
 

@@ -95,9 +95,7 @@ class Reader:
                 self.numbers[name] = len(self.mentions)
                 self.mentions.append((row, key))
             if len(self.numbers) > MOST_STATIONS:
-                raise row.error(
-                    key, tr("A network may have {most:,} stations.", most=MOST_STATIONS)
-                )
+                raise row.error(key, tr("A network may have {most} stations.", most=MOST_STATIONS))
             self._spelt[text] = self.numbers[name]
         return self._spelt[text]
 

@@ -117,7 +117,7 @@ def _heights(solved: Solved) -> Iterator[Notice]:
         is_sloped | observations.are("horizontal_distance") | observations.tell(Tells.HEIGHT)
     )
     text = tr(
-        "No height is known for {names}, so one was assumed, and none is given. Each 6 m of error "
+        "No height is known for {names}, so one was assumed. It is not reported. Each 6 m of error "
         "changes a distance by 1 ppm, and a slope distance with no zenith angle by far more."
     )
     is_assumed = solved.touched_by(needs_height) & ~assembly.has_height
@@ -157,7 +157,7 @@ def _verticals(solved: Solved) -> Iterator[Notice]:
     lengths_m = np.linalg.norm(xyz_m[observations.ends[:, 1]] - xyz_m[at], axis=1)
     if assembly.settings["refraction"] is None and (lengths_m[is_vertical] > _LONG_SIGHT_M).any():
         text = tr(
-            "Some zenith angles are over 500 m long, and no refraction was applied. Give its "
+            "Some zenith angles have sights of over 500 m, and no refraction was applied. Give its "
             "coefficient, usually 0.13, or 0 if they are corrected already."
         )
         yield Notice("refraction", text)

@@ -99,7 +99,7 @@ def day_figures(
         panel = TimePanel(canvas, (time_s[0], time_s[-1]), top, top + panel_px, scale[-1])
         panel.shade(time_s, allowed, _WINDOW)
         panel.rule(clock, scale, "″")
-        canvas.text((panel.left, top - 9), day.body.name)
+        canvas.text((panel.left, top - 9), day.body.title)
         if not (day.is_usable & (day.sigma_arcsec <= panel.highest)).any():
             remark = tr("above this scale") if day.is_usable.any() else tr("cannot be used")
             canvas.text((panel.right, top - 9), remark, "end", GREY)

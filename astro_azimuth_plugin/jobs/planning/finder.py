@@ -33,7 +33,7 @@ def make(outing: Outing, progress: Progress) -> Plan:
         verdict = tr(
             "{body} is below the horizon at all these times: its altitude is {highest} at the "
             "most. Try other hours, or another body.",
-            body=body.name,
+            body=body.title,
             highest=number(stepped.altitude_deg.max(), 1, "°"),
         )
         return Plan(outing, verdict, [], [path], {"rows": [], "sensitivity": None}, _method())
@@ -53,7 +53,7 @@ def make(outing: Outing, progress: Progress) -> Plan:
     ]
     verdict = tr(
         "{body} is listed from {first} until {last}, while it is above the horizon.",
-        body=body.name,
+        body=body.title,
         first=clock.text(rows[0].time_s),
         last=clock.text(rows[-1].time_s),
     )
@@ -82,7 +82,7 @@ def _notices(outing: Outing, body: Body, listed: Track) -> Iterator[Notice]:
     gap_deg = listed.separation_deg(sun)[sun.altitude_deg > -1].min(initial=180)
     if body is not SUN and gap_deg < _NEAR_SUN_DEG:
         text = tr("{body} is only {gap:.0f}° from the Sun. Sweeping for it could blind you.")
-        yield Notice("near-sun", text.format(body=body.name, gap=gap_deg))
+        yield Notice("near-sun", text.format(body=body.title, gap=gap_deg))
     if body.star and (sun.altitude_deg > dusk_deg(body)).any():
         if body.star.magnitude < _FAINTEST_BY_DAY:
             text = tr("To find a star by day, first focus on something very far away.")

@@ -37,10 +37,10 @@ class Setting:
     @property
     def target(self) -> str:
         limbs = {
-            Limb.LEFT: tr("{body}, left limb", body=self.body.name),
-            Limb.RIGHT: tr("{body}, right limb", body=self.body.name),
+            Limb.LEFT: tr("{body}, left limb", body=self.body.title),
+            Limb.RIGHT: tr("{body}, right limb", body=self.body.title),
         }
-        usual = f"{self.body.name} ({self.body.designation})".removesuffix(" ()")
+        usual = f"{self.body.title} ({self.body.designation})".removesuffix(" ()")
         return limbs.get(self.limb or Limb.CENTRE, usual)
 
     def to_json(self, outing: Outing) -> dict[str, Any]:
@@ -91,7 +91,7 @@ def settings_table(outing: Outing, settings: list[Setting], are_sets: bool = Tru
     columns: dict[str, list[Cell]] = {}
     if are_sets:
         columns[tr("Set")] = [str(number + 1) for number in range(len(settings))]
-    columns[tr("Time")] = [outing.clock.text(each.time_s, to_seconds) for each in settings]
+    columns[tr("Clock time")] = [outing.clock.text(each.time_s, to_seconds) for each in settings]
     columns[tr("Azimuth")] = [angle(each.azimuth_deg, decimals=0) for each in settings]
     columns[tr("Zenith angle")] = [angle(each.zenith_deg, decimals=0) for each in settings]
     if outing.mark.azimuth_deg is not None:

@@ -113,7 +113,7 @@ def _verdict(outing: Outing, best: _Choice | None) -> str:
         )
     return tr(
         "Best: {body}, from {time}. Sets: {sets}. Expect a geodetic azimuth to {sigma} (1σ).",
-        body=best.day.body.name,
+        body=best.day.body.title,
         time=outing.clock.text(best.day.track.time_s[best.minutes[0]]),
         sets=len(best.minutes),
         sigma=arcsec(best.sigma_arcsec),
@@ -189,7 +189,7 @@ def _sky_notices(outing: Outing, days: list[Forecast]) -> Iterator[Notice]:
         else:
             text = tr("The sky is never dark enough to find {body} easily.")
         highest = number(altitude_deg.max(), 1, "°")
-        yield Notice("unusable", text.format(body=day.body.name, highest=highest), Severity.NOTE)
+        yield Notice("unusable", text.format(body=day.body.title, highest=highest), Severity.NOTE)
 
 
 def _windows(day: Forecast, meets: np.ndarray) -> Iterator[tuple[float, float, float, float]]:
@@ -202,7 +202,7 @@ def _windows(day: Forecast, meets: np.ndarray) -> Iterator[tuple[float, float, f
 
 def _windows_table(outing: Outing, days: list[Forecast], meets: list[np.ndarray]) -> list[Block]:
     rows: list[list[Cell]] = [
-        [day.body.name, *map(outing.clock.text, times_s), arcsec(sigma)]
+        [day.body.title, *map(outing.clock.text, times_s), arcsec(sigma)]
         for day, allowed in zip(days, meets)
         for *times_s, sigma in _windows(day, allowed)
     ]
@@ -213,7 +213,7 @@ def _windows_table(outing: Outing, days: list[Forecast], meets: list[np.ndarray]
 def _causes_table(outing: Outing, days: list[Forecast]) -> list[Block]:
     rows: list[list[Cell]] = [
         [
-            day.body.name,
+            day.body.title,
             outing.clock.text(day.track.time_s[at]),
             arcsec(day.sigma_arcsec[at]),
             *(arcsec(getattr(day.budgets[at], cause)) for cause in cause_names()),
