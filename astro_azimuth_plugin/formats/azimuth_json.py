@@ -7,9 +7,13 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..geodesy.azimuths import Azimuth
 from ..messages import InputError, Place, tr
 from .sheets import read_bytes
+
+_GROSS_VARIANCE = 9.0
 
 ATTRIBUTES = {
     "station": "station",
@@ -40,18 +44,39 @@ def azimuth_from(entry: dict[str, Any], result_id: str) -> Azimuth:
     )
 
 
-def read_azimuths_json(path: Path, datum_name: str) -> list[Azimuth]:
+def laplace_part(adjustment: dict[str, Any]) -> dict[str, Any] | None:
+    """An adjustment's azimuths of its Laplace lines, if it was observed and is free of blunders."""
+    laplace = adjustment["laplace"]
+    if not laplace or adjustment["design"]:
+        return None
+    bare = laplace["without"]
+    return laplace if bare["chi_square"] <= _GROSS_VARIANCE * max(bare["dof"], 1) else None
+
+
+def _are_sound(lines: list[dict[str, Any]], covariance: Any) -> bool:
+    return np.array(covariance, float).shape == (len(lines), len(lines)) and all(
+        math.isfinite(line["geodetic_azimuth"] + sum(row))
+        and line["station"].strip()
+        and line["mark"].strip()
+        for line, row in zip(lines, covariance)
+    )
+
+
+def read_azimuths_json(path: Path, datum_name: str) -> tuple[list[Azimuth], dict[str, Any] | None]:
+    """Its azimuths, or its `laplace_part` if it is an adjustment's."""
     try:
         printed = json.loads(read_bytes(path))
-        theirs = printed["datum"]
-        found = [azimuth_from(line, f"{path}:{at}") for at, line in enumerate(printed["lines"])]
+        theirs, is_adjustment = printed["datum"], "dof" in printed
+        network = laplace_part(printed) if is_adjustment else None
+        lines = () if is_adjustment else printed["lines"]
+        found = [azimuth_from(line, f"{path}:{at}") for at, line in enumerate(lines)]
         is_sound = all(
             math.isfinite(each.geodetic_deg + each.sigma_arcsec)
             and each.station.strip()
             and each.mark.strip()
             and isinstance(each.details, dict)
             for each in found
-        )
+        ) and (network is None or _are_sound(network["lines"], network["covariance"]))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         is_sound = False
     if not is_sound:
@@ -60,4 +85,7 @@ def read_azimuths_json(path: Path, datum_name: str) -> list[Azimuth]:
     if theirs != datum_name:
         cause = tr("These azimuths are on {theirs}, and the stations on {ours}.")
         raise InputError(cause.format(theirs=theirs, ours=datum_name), Place(path.name))
-    return found
+    if is_adjustment and network is None:
+        cause = tr("This adjustment is a design, has a gross error, or has no Laplace azimuths.")
+        raise InputError(cause, Place(path.name))
+    return found, network

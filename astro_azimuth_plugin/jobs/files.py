@@ -85,11 +85,13 @@ def read_inputs(
 
 
 def with_files(survey: Survey, iers: Path | None, azimuths: Sequence[Path]) -> Survey:
-    stored = [
-        each for path in azimuths for each in read_azimuths_json(Path(path), survey.datum.name)
-    ]
-    earth = read_earth_orientation(iers) if iers else None
-    return replace(survey, earth=earth, azimuths=AzimuthIndex(stored))
+    read = {str(path): read_azimuths_json(Path(path), survey.datum.name) for path in azimuths}
+    return replace(
+        survey,
+        earth=read_earth_orientation(iers) if iers else None,
+        azimuths=AzimuthIndex(each for own, _ in read.values() for each in own),
+        networks=lambda: {name: network for name, (_, network) in read.items() if network},
+    )
 
 
 def read_profiles(paths: Sequence[Path], job: Job) -> dict[str, object]:

@@ -66,8 +66,9 @@ def _stations(
             (tr("Destroyed"), "condition = 'destroyed'", "cross_fill", GREY),
         )
         scale = f"if(@{CROWDED_VARIABLE}, coalesce(@map_scale, 0), 0)"
-        is_shown = f"{scale} <= {_by_order(1e9, 5e5, 1.5e5, unranked_scale)}"
-        factor = f"{_by_order(1.25, 1, 0.75, 1)} * if({scale} > 5e5, 0.4, 1)"
+        # A few always stay, or an inventory of one low order would leave the map blank.
+        is_shown = f"({scale} <= {_by_order(1e9, 5e5, 1.5e5, unranked_scale)} OR fid % 25 = 0)"
+        factor = f"{_by_order(1.25, 1, 0.75, 1)} * clamp(0.35, (1.5e5 / ({scale} + 1)) ^ 0.6, 1)"
         size = QgsProperty.fromExpression(f"{size_mm} * {factor}")
         rules = []
         for label, test, own_shape, fill_colour in conditions:
@@ -76,7 +77,8 @@ def _stations(
             symbol.setDataDefinedSize(size)
             rules.append((label, f"{test} AND {is_shown}", symbol))
         set_rules(layer, rules)
-        label_points(layer, label_settings('"name"', INK, 9, shape == "triangle"))
+        name = f'if({scale} <= {_by_order(3e5, 1.5e5, 1.5e5, 1.5e5)}, "name", NULL)'
+        label_points(layer, label_settings(name, INK, 9, shape == "triangle"))
 
     return style
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
+from ..formats.azimuth_json import laplace_part
 from ..formats.intake import Sight
 from ..geodesy.stations import name_key
 from ..jobs.outcome import StoredObservations, Survey
@@ -18,8 +19,6 @@ from .results import Lineage
 from .schema import OBSERVATIONS, RESULTS, SIGHTS, TIES
 from .storage import Record
 
-_GROSS_VARIANCE = 9.0
-
 
 def _outputs(register: Register, *jobs: str) -> Iterator[tuple[Record, dict[str, Any]]]:
     wanted = ("result_id", "job", "title", "saved", "stale", "doubtful", "output")
@@ -28,15 +27,14 @@ def _outputs(register: Register, *jobs: str) -> Iterator[tuple[Record, dict[str,
 
 
 def read_networks(register: Register) -> dict[str, dict[str, Any]]:
-    """Those that can speak for their Laplace lines: current, observed, and free of blunders."""
-    found = {}
-    for record, output in sorted(_outputs(register, "adjust"), key=lambda each: each[0]["saved"]):
-        laplace = output["laplace"]
-        if laplace and not (record["stale"] or output["design"]):
-            bare = laplace["without"]
-            if bare["chi_square"] <= _GROSS_VARIANCE * max(bare["dof"], 1):
-                found[record["result_id"]] = laplace
-    return found
+    """Those that can speak for their Laplace lines, the latest last."""
+    return {
+        record["result_id"]: network
+        for record, output in sorted(
+            _outputs(register, "adjust"), key=lambda each: each[0]["saved"]
+        )
+        if not record["stale"] and (network := laplace_part(output))
+    }
 
 
 def _sights(register: Register, notices: list[Notice]) -> Iterator[dict[str, str]]:

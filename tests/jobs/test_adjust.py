@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -262,6 +264,27 @@ def test_the_geodetic_sigma_of_a_laplace_line_is_that_of_the_network_without_the
     probed = run("adjust", bare + probe, known, control="A, B")["observations"]
     (redundancy,) = (each["redundancy"] for each in probed if each["type"] == "geodetic_azimuth")
     assert found["covariance"][0][0] == pytest.approx(1 / redundancy - 1, rel=1e-4)
+
+
+def test_an_adjustments_json_gives_misclosures_their_azimuths_and_covariance(tmp_path):
+    known, laplace = stations(exact=SITES), observed("astronomic_azimuth", pairs=["CD", "EA"])
+    bare, path = observed("direction", "ellipsoid_chord"), tmp_path / "network.json"
+    adjusted = run("adjust", bare + laplace, known, control="A, B")
+    path.write_text(json.dumps(adjusted))
+    lines = [
+        {"station": row["station"], "mark": row["target"], "astronomic_azimuth": row["value"]}
+        for row in laplace
+    ]
+    rough = [{**row, "sigma_deflection": 0.001} for row in stations()]
+    (pair,) = run(
+        "misclosures", [{**line, "sigma": 0.3} for line in lines], rough, azimuths=[path]
+    )["pairs"]
+    geodetic = np.array(adjusted["laplace"]["covariance"]) @ [1, -1] @ [1, -1]
+    assert abs(pair["misclosure"]) < 0.02
+    assert pair["sigma"] == pytest.approx((2 * 0.3**2 + geodetic) ** 0.5, rel=1e-3)
+    path.write_text(json.dumps(run("adjust", bare, known, control="A, B")))
+    with pytest.raises(api.InputError, match="no Laplace azimuths"):
+        run("misclosures", lines, rough, azimuths=[path])
 
 
 def changed(at, **cells):
