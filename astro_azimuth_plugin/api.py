@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Union
 
 from .formats.angle_text import AngleStyle
-from .formats.inventory_files import read_intake
+from .formats.inventory_files import look_into
 from .formats.layouts import Layout
 from .formats.rendering import to_html, to_text
 from .formats.sheets import sheet_of
@@ -121,7 +121,7 @@ def read(
     path: str | PathLike[str], *, crs: str | None = None, encoding: str | None = None
 ) -> dict[str, Any]:
     """What `astro-azimuth read --json` prints."""
-    return read_intake(Path(path), datum_of(crs), encoding=encoding).to_json()
+    return look_into([Path(path)], datum_of(crs), encoding=encoding).to_json()
 
 
 def _check_options(job: str, offered: Sequence[Option], given: Settings) -> None:

@@ -16,8 +16,7 @@ from typing import Any
 from . import __version__
 from .formats.angle_text import AngleStyle
 from .formats.documents import Document
-from .formats.intake import Intake
-from .formats.inventory_files import intake_blocks, read_intake
+from .formats.inventory_files import intake_blocks, look_into
 from .formats.output import write_text
 from .formats.rendering import to_html, to_text
 from .formats.rows import Spelling
@@ -148,10 +147,7 @@ def _columns(args: argparse.Namespace) -> dict[str, str]:
 
 def _read(args: argparse.Namespace) -> str:
     how = datum_of(args.crs), Spelling.of(vars(args)), args.encoding, _columns(args)
-    intake, style = (
-        Intake.joined([read_intake(path, *how) for path in args.files]),
-        AngleStyle(args.show),
-    )
+    intake, style = look_into(args.files, *how), AngleStyle(args.show)
     if args.report:
         write_text(args.report, to_html(Document(intake.source, intake_blocks(intake)), style))
     return (

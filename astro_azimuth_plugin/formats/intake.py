@@ -68,6 +68,8 @@ class Intake:
     superseded: list[SupersededPosition] = field(default_factory=list)
     references: list[Reference] = field(default_factory=list)
     sights: list[Sight] = field(default_factory=list)
+    measurements: list[dict[str, Any]] = field(default_factory=list)
+    """A DNA file's, which are only shown: they go into an adjustment, and not the inventory."""
     sheets: list[str] = field(default_factory=list)
     """The identifiers of the stations that came from datasheets."""
     notices: list[Notice] = field(default_factory=list)
@@ -87,6 +89,7 @@ class Intake:
             "observations": [
                 *({"type": "reference", **asdict(each)} for each in self.references),
                 *({"type": "sight", **asdict(each)} for each in self.sights),
+                *self.measurements,
             ],
             "superseded": [asdict(each) for each in self.superseded],
             "visits": [asdict(each) for each in self.visits],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ..geodesy.stations import word_for
 from ..messages import InputError, Notice, Place, Severity, tr
 from . import datasheets, gsi
 from .bulk import without_collection
+from .dna import dna_kind, read_measurements
 from .documents import Block, Grid, Heading, angle, arcsec, metres
 from .intake import Intake
 from .numbers import METRES
@@ -111,6 +112,26 @@ def read_intake(
     )
 
 
+def look_into(
+    paths: Sequence[Path],
+    datum: Datum,
+    spelling: Spelling | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Intake:
+    """What some files hold, whether or not the inventory could take it."""
+    kinds = {path: dna_kind(path) for path in paths}
+    return Intake.joined(
+        [
+            read_measurements(path, encoding)
+            if kind == "msr"
+            else read_intake(path, datum, spelling, encoding, columns)
+            for path, kind in kinds.items()
+            if kind != "geo" or "stn" not in kinds.values()  # a .stn is read with its .geo
+        ]
+    )
+
+
 def intake_blocks(intake: Intake) -> list[Block]:
     """The first of each kind of thing that the file holds."""
     tables = (
@@ -168,6 +189,14 @@ def intake_blocks(intake: Intake) -> list[Block]:
             [
                 [s.station, s.target, angle(s.direction), angle(s.zenith), metres(s.slope_distance)]
                 for s in intake.sights[:_MOST_SHOWN]
+            ],
+        ),
+        (
+            tr("Observations: {count}", count=len(intake.measurements)),
+            [tr("Observation"), tr("Station"), tr("Target")],
+            [
+                [each["type"], each["station"], each.get("target", "")]
+                for each in intake.measurements[:_MOST_SHOWN]
             ],
         ),
     )

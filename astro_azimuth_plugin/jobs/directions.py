@@ -114,6 +114,7 @@ def _json(side: Side) -> dict[str, Any]:
         "weight": np.linalg.inv(crossing.covariance_arcsec2).tolist(),
         "ellipse": crossing.ellipse.to_json(),
         "events": len(side.events),
+        "stations_per_event": side.stations_per_event,
         "unit_sigma": crossing.solution.unit_sigma,
     }
 

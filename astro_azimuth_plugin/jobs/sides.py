@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ..formats.event_table import EventSight, pair_sights, turn_with_the_earth
 from ..geodesy.confidence import CRITICAL_W
 from ..geodesy.least_squares import SingularError
 from ..geodesy.space_directions import SpaceDirection, space_direction
+from ..geodesy.stations import name_key
 from ..messages import Notice, Progress, Severity, counted, list_names, list_rows, tr
 from .outcome import Survey
 
@@ -23,6 +26,7 @@ _COULD_BE_HOURS = re.compile(r"([01]?\d|2[0-3])([.,]\d*)?")
 class Side:
     events: Sequence[tuple[EventSight, EventSight]]
     direction: SpaceDirection
+    stations_per_event: float
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -66,19 +70,26 @@ class Side:
         return found
 
 
+def in_network(covariance: np.ndarray, stations_per_event: float) -> np.ndarray:
+    """A side's. An event of n stations gives all its sides from n sights, so each weighs 2 / n."""
+    return covariance * stations_per_event / 2
+
+
 def sides_of(
     sights: Sequence[EventSight], survey: Survey, progress: Progress
 ) -> tuple[list[Side], list[Notice]]:
     turn_with_the_earth(sights, survey.earth)
     (paired, alone), sides, open_sides = pair_sights(sights), [], []
+    sizes = Counter(name_key(sight.event) for sight in sights)
     for events in counted(paired, progress):
         starts, ends = np.array([[each.vector for each in own] for own in events]).swapaxes(0, 1)
         sigmas = np.array([[each.sigma_arcsec for each in own] for own in events])
         for at in np.flatnonzero(np.linalg.norm(np.cross(starts, ends), axis=1) < 1e-8):
             cause = tr("Both sights of this event are parallel, so they span no plane.")
             raise events[at][1].row.error("declination", cause)
+        size = fmean(sizes[name_key(start.event)] for start, _ in events)
         try:
-            sides.append(Side(events, space_direction(starts, ends, sigmas)))
+            sides.append(Side(events, space_direction(starts, ends, sigmas), size))
         except SingularError:
             open_sides.append(f"{events[0][0].station} – {events[0][1].station}")
     notices = []
@@ -99,9 +110,10 @@ def sides_of(
             "No direction was found for {sides}. A side needs two events in different planes."
         )
         notices.append(Notice("open-sides", text.format(sides=list_names(open_sides))))
-    if len({id(each) for own in paired for event in own for each in event}) < 2 * sum(
-        map(len, paired)
-    ):
-        text = tr("Sides that share an event of three or more stations are taken as uncorrelated.")
+    if any(side.stations_per_event > 2 for side in sides):
+        text = tr(
+            "Sides that share an event of n stations are correlated. A network allows for that "
+            "roughly, by n / 2 times their variance, so its tests are lenient."
+        )
         notices.append(Notice("shared-events", text, Severity.NOTE))
     return sides, notices

@@ -19,6 +19,7 @@ from ..geodesy.stations import name_key
 from ..messages import Notice, Severity, list_names, tr
 from .orienting import inherited_notices
 from .outcome import StoredObservations, Survey
+from .sides import in_network
 
 Cells = dict[str, str]
 
@@ -77,7 +78,7 @@ def tie_rows(
 
 
 def side_row(result_id: str, side: Mapping[str, Any]) -> Cells:
-    (xx, xy), (_, yy) = side["covariance"]
+    (xx, xy), (_, yy) = in_network(np.array(side["covariance"]), side["stations_per_event"])
     return {
         **_line("space_direction", result_id, side["from"], side["to"]),
         **{key: angle_cell(side[key]) for key in ("hour_angle", "declination")},

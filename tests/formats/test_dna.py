@@ -255,6 +255,26 @@ def test_seconds_that_were_rounded_up_to_sixty_are_carried(write):
     assert run("adjust", write([line]))["observations"][0]["value"] == pytest.approx(11)
 
 
+def test_an_ignored_record_need_not_be_readable_and_the_rest_can_be_listed(write):
+    path = write([record("B", "A", "B", angle=10.5), "S*A                   B"])
+    assert warns(run("adjust", path), "not readable")
+    assert api.read(path)["observations"] == [
+        {"type": "geodetic_azimuth", "station": "A", "target": "B", "value": 10.5, "sigma": 1.0}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("frame", "zone", "latitude"),
+    [("GDA2020", "33", -45.1535), ("ITRF2014", "33N", 45.1535), ("ETRS89", "33", 45.1535)],
+)
+def test_the_hemisphere_of_utm_and_an_orthometric_height(tmp_path, frame, zone, latitude):
+    line = f"{'A':20}CCC UTM{500000:20}{5000000:20}{100:20}{zone:>3}"
+    (tmp_path / "a.stn").write_text(f"{header('STN', frame)}\n{line}\n")
+    (station,) = api.read(tmp_path / "a.stn")["stations"]
+    assert station["latitude"] == pytest.approx(latitude, abs=1e-4)
+    assert (station["height"], station["orthometric_height"]) == (None, 100)
+
+
 def test_mixed_frames_are_named(write):
     same = write(cluster("G", [baseline("A", "B")], np.eye(3)))
     assert not warns(run("adjust", same, crs="EPSG:7844"), "frames are mixed")

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -47,6 +48,8 @@ def test_an_observed_plumb_line_stays_where_it_is_as_its_station_moves():
     [
         (("direction",), {}, 4),
         (("direction", "ellipsoid_chord"), {}, 3),
+        (("direction", "zenith"), {}, 5),
+        (("direction", "zenith", "height_difference"), {}, 4),
         (("direction", "zenith", "slope_distance"), {}, 4),
         (("direction", "zenith", "slope_distance"), {"control": "A"}, 1),
         (("direction", "zenith", "slope_distance"), {"control": "A, B"}, 0),
@@ -221,6 +224,43 @@ def test_the_world_net_adjusts_freely_and_meets_the_papers_four_conditions():
     assert np.abs(shifts).max() > 10
     assert np.abs(shifts.sum(axis=0)).max() < 1e-6
     assert abs((start * shifts).sum()) / 6.4e6 < 1e-6
+
+
+def test_a_side_may_run_along_the_earths_axis():
+    places = {"N": (35, 20), "S": (-35, 20), "E": (5, 70), "W": (-8, -25)}
+    truth = {name: xyz(*place, 0) for name, place in places.items()}
+    table = []
+    for start, end in itertools.combinations(truth, 2):
+        x, y, z = truth[end] - truth[start]
+        angles = np.degrees([-np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        cells = dict(zip(("hour_angle", "declination"), (f"{each:.11f}°" for each in angles)))
+        table.append({"type": "space_direction", "station": start, "target": end, **cells})
+    rough = [
+        {"name": name, "latitude": lat + 0.001 * (name in "SW"), "longitude": lon, "height": 0}
+        for name, (lat, lon) in places.items()
+    ]
+    result = run("adjust", table, rough, control="N, E")
+    assert worst_miss_m(result, truth) < 0.001
+    assert [each["sigma"] for each in result["observations"]] == pytest.approx([1] * 12)
+
+
+def test_levelling_and_zenith_angles_give_a_scale_that_the_start_does_not_spoil():
+    table = observed("direction", "zenith", "height_difference", "geodetic_azimuth")
+    result = run("adjust", table, stations(), control="A")
+    assert worst_miss_m(result) < 0.002 and warns(result, "give the scale")
+
+
+def test_centring_widens_a_baseline_in_plan_alone():
+    table = [{**row, "sigma": 0.003} for row in observed("baseline", pairs=["AB"])]
+    end = run("adjust", table, stations(), control="A", sigma_centring=0.02)["stations"][1]
+    assert (end["sigma_north"], end["sigma_east"], end["sigma_up"]) == pytest.approx(
+        (*[(2 * 0.02**2 + 0.003**2) ** 0.5] * 2, 0.003), abs=1e-5
+    )
+
+
+def test_a_typed_row_with_a_second_observation_is_refused():
+    with pytest.raises(api.InputError, match=r"row 1, column “zenith”.*one observation"):
+        run("adjust", changed(0, zenith="89 00 00"), stations(), control="A, B")
 
 
 def test_exact_events_give_the_true_shape_of_the_world():

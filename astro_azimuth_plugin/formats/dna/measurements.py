@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ...geodesy.ellipsoid import GRS80
-from ...messages import Notice, list_rows, tr
+from ...messages import InputError, Notice, Severity, list_rows, tr
 from .lines import DnaFile, Line, cell, frame_label
 
 MOST_IN_A_CLUSTER = 500
@@ -86,12 +87,13 @@ class MeasurementReader:
     def __init__(self, file: DnaFile) -> None:
         self._file, self._lines = file, iter(file.lines)
         self._scaled_twice: list[int] = []
+        self._skipped: list[int] = []
 
     def rows(self) -> Iterator[_NumberedRow]:
         for line in self._lines:
             letter = line.text[0].upper()
             if letter in ANGLES or letter in LENGTHS:
-                rows = [(line.row, _single(line, letter))]
+                rows = self._unless_ignored(line, partial(_single, line, letter))
             elif letter == "D":
                 rows = list(self._directions(line))
             elif letter in "GXY":
@@ -106,15 +108,27 @@ class MeasurementReader:
             for row, cells in rows:
                 yield row, {**cells, "use": "no"} if line.field(1, 2) == "*" else cells
 
-    def notices(self) -> list[Notice]:
-        if not self._scaled_twice:
-            return self._file.notices
-        text = tr(
-            "The v-scale was applied once in {rows}. DynAdjust 1.2.8 applies it twice where "
-            "another scale is given too, so its weights differ."
-        )
-        remark = Notice("dna-scales", text.format(rows=list_rows(self._scaled_twice)))
-        return [*self._file.notices, remark]
+    def _unless_ignored(self, line: Line, read: Callable[[], dict[str, str]]) -> list[_NumberedRow]:
+        """A record that is marked as ignored need not be readable."""
+        try:
+            return [(line.row, read())]
+        except InputError:
+            if line.field(1, 2) != "*":
+                raise
+        self._skipped.append(line.row)
+        return []
+
+    def notices(self) -> Iterator[Notice]:
+        yield from self._file.notices
+        if self._scaled_twice:
+            text = tr(
+                "The v-scale was applied once in {rows}. DynAdjust 1.2.8 applies it twice where "
+                "another scale is given too, so its weights differ."
+            )
+            yield Notice("dna-scales", text.format(rows=list_rows(self._scaled_twice)))
+        if self._skipped:
+            text = tr("Marked as ignored, and not readable, so left out: {rows}.")
+            yield Notice("dna-ignored", text.format(rows=list_rows(self._skipped)), Severity.NOTE)
 
     def _next(self, first: Line, letters: str = " ") -> Line:
         line = next(self._lines, None)

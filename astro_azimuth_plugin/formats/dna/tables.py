@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ...geodesy.stations import name_key
 from ...messages import InputError, Notice, Place, Severity, tr
+from ..angle_text import parse_angle
+from ..intake import Intake
 from ..tables import Table
 from .lines import MARK, load
 from .measurements import MeasurementReader
@@ -37,7 +39,9 @@ def _by_kind(paths: Sequence[Path]) -> dict[str | None, Path]:
     return found
 
 
-def read_dna(paths: Sequence[Path], encoding: str | None = None) -> Table:
+def read_dna(
+    paths: Sequence[Path], encoding: str | None = None, stations_only: bool = False
+) -> Table:
     """Beside measurements, the stations are numbered on from the last of those."""
     files = {kind: load(path, encoding, kind != "geo") for kind, path in _by_kind(paths).items()}
     for file in files.values():
@@ -49,7 +53,7 @@ def read_dna(paths: Sequence[Path], encoding: str | None = None) -> Table:
         table.rows += reader.rows()
         table.notices += reader.notices()
     if "stn" in files:
-        rows, notices = station_rows(files["stn"], files.get("geo"))
+        rows, notices = station_rows(files["stn"], files.get("geo"), stations_only)
         _check_names(table, {name_key(cells["station"]) for _, cells in rows}, files["stn"].source)
         offset = files["msr"].lines[-1].row if "msr" in files else 0
         table.rows += [(offset + number, cells) for number, cells in rows]
@@ -80,12 +84,25 @@ def read_dna_with_companions(
         )
     )
     companions = [each for each in beside if each and each != path]
-    table = read_dna([path, *companions], encoding)
+    table = read_dna([path, *companions], encoding, stations_only)
     if companions:
         names = ", ".join(each.name for each in companions)
         text = tr("Read with {file}: {names}.", file=path.name, names=names)
         table.notices.append(Notice("dna-companions", text, Severity.NOTE))
-    if stations_only:
-        for _, cells in table.rows:
-            cells.update(name=cells["station"], datum=cells.get("frame", ""))
     return table
+
+
+def read_measurements(path: Path, encoding: str | None = None) -> Intake:
+    """A .msr file, with its values in degrees and metres, and its σ in arcseconds and metres."""
+
+    def plain(key: str, text: str) -> str | float:
+        if key in ("type", "station", "target", "backsight", "set", "frame", "use", "scales"):
+            return text
+        return parse_angle(text) if " " in text or "°" in text else float(text)
+
+    table = read_dna([path], encoding)
+    measurements = [
+        {key: plain(key, text) for key, text in cells.items() if key != "cross"}
+        for _, cells in table.rows
+    ]
+    return Intake(table.source, measurements=measurements, notices=list(table.notices))

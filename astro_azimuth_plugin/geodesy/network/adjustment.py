@@ -14,6 +14,7 @@ from ..sparse.dissection import Dissection
 from ..sparse.normals import Normals
 from .defect import Looseness, find_defect, inner_constraints
 from .ground import Ground, Sites
+from .kinds import Tells
 from .observations import NONE, ObservationError, Observations, distinct_pairs
 from .unknowns import Heights, Unknowns
 
@@ -34,6 +35,14 @@ class Network:
     refraction: float = 0.0
     is_design: bool = False
     """Nothing is observed yet, so the observations' values are not looked at."""
+    is_scaled_by_heights: bool = False
+    """Vertical angles have a scale, where they span heights that are known in metres."""
+
+    @property
+    def has_scale(self) -> np.ndarray:
+        observations = self.observations
+        is_vertical = observations.tell(Tells.HEIGHT) & observations.is_angle
+        return np.asarray(observations.tell(Tells.SCALE) | is_vertical & self.is_scaled_by_heights)
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,9 @@ class _Iteration:
         self.network, self.start = network, Ground(sites, sites.geodetic, network.refraction)
         _check_sights(self.start, observations)
         unknowns = self.unknowns = Unknowns(sites, observations, network.heights)
-        self.defect = find_defect(self.start, observations, unknowns.is_free, unknowns.in_height)
+        self.defect = find_defect(
+            self.start, observations, unknowns.is_free, unknowns.in_height, network.has_scale
+        )
         self.conditions = inner_constraints(self.start, self.defect, network.in_datum)
         positions = self.start.xyz_m @ self.start.normal.axes[0].T
         self.dissection = Dissection(

@@ -47,10 +47,16 @@ def _members(labels: np.ndarray, wanted: np.ndarray) -> Iterator[np.ndarray]:
 
 class _Search:
     def __init__(
-        self, ground: Ground, observations: Observations, is_free: np.ndarray, in_height: np.ndarray
+        self,
+        ground: Ground,
+        observations: Observations,
+        is_free: np.ndarray,
+        in_height: np.ndarray,
+        has_scale: np.ndarray,
     ) -> None:
         self.ground, self.is_free, count = ground, is_free, len(is_free)
         self.told = {what: observations.touching(count, observations.tell(what)) for what in Tells}
+        self.told[Tells.SCALE] = observations.touching(count, has_scale)
         self.plan = _groups(count, observations.links(observations.tell(Tells.PLAN)))
         self.level = _groups(count, observations.links(in_height))
         is_rise = observations.tell(Tells.HEIGHT) & ~observations.tell(Tells.PLACE)
@@ -144,10 +150,14 @@ class _Search:
 
 
 def find_defect(
-    ground: Ground, observations: Observations, is_free: np.ndarray, in_height: np.ndarray
+    ground: Ground,
+    observations: Observations,
+    is_free: np.ndarray,
+    in_height: np.ndarray,
+    has_scale: np.ndarray,
 ) -> list[Looseness]:
-    """`in_height` marks the observations that join heights."""
-    found = list(_Search(ground, observations, is_free, in_height))
+    """`in_height` marks the observations that join heights, and `has_scale` those with a scale."""
+    found = list(_Search(ground, observations, is_free, in_height, has_scale))
     if sum(part.motions.shape[2] for part in found) > MOST_MOTIONS:
         cause = tr(
             "The network falls into {count} parts that nothing joins or holds, such as those of "

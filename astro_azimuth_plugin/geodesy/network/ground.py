@@ -12,7 +12,8 @@ from ..angles import ARCSEC_PER_DEG
 from ..ellipsoid import Ellipsoid, local_axes
 from ..stations import Station
 
-_STEEPEST_TANGENT = 1000.0
+_STEEPEST_TANGENT = 1e6
+"""Reached 6 m from a pole."""
 
 
 def axes_at(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> np.ndarray:

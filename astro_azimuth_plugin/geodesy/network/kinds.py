@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import ARCSEC_PER_RAD
-from .ground import Ground, Horizons, along, geocentric
+from .ground import Ground, Horizons, along, axes_at, geocentric
 
 
 class Ends(NamedTuple):
@@ -25,6 +25,7 @@ class Ends(NamedTuple):
     backsight: np.ndarray
     instrument_m: np.ndarray
     target_m: np.ndarray
+    aim: np.ndarray
 
 
 Model = tuple[np.ndarray, ...]
@@ -196,15 +197,14 @@ def _component(axis: int, ground: Ground, ends: Ends) -> Model:
     return _sight_m(ground, ends)[:, axis], -unit, unit
 
 
-def _hour_angle(ground: Ground, ends: Ends) -> Model:
-    """It counts west from Greenwich."""
-    longitude, gradient = _bearing(_sight_m(ground, ends))
-    return -longitude, gradient, -gradient
-
-
-def _declination(ground: Ground, ends: Ends) -> Model:
-    value, gradient = _elevation(_sight_m(ground, ends))
-    return value, -gradient, gradient
+def _off_aim(axis: int, ground: Ground, ends: Ends) -> Model:
+    """Axis 0 gives δ, and 1 gives t, but varying as t cos δ, which stays sound at a pole."""
+    declination_deg, hour_angle_deg = np.degrees(ends.aim.T)
+    north, east, along_aim = axes_at(declination_deg, -hour_angle_deg).transpose(1, 0, 2)
+    frame = np.stack([along_aim, *(north, -east)[:: 1 - 2 * axis]], axis=1)
+    off, local_gradient = _bearing(along(frame, _sight_m(ground, ends)))
+    gradient = geocentric(frame, local_gradient)
+    return ends.aim[:, axis] + off, -gradient, gradient
 
 
 _AZIMUTH, _LENGTH = Tells.PLAN | Tells.NORTH, Tells.PLAN | Tells.SCALE
@@ -240,8 +240,8 @@ KINDS = {
         f"d{name}": Kind(partial(_component, axis), _IN_SPACE | Tells.SCALE)
         for axis, name in enumerate("xyz")
     },
-    "hour_angle": Kind(_hour_angle, _IN_SPACE, True),
-    "declination": Kind(_declination, _IN_SPACE, True),
+    "hour_angle": Kind(partial(_off_aim, 1), _IN_SPACE, True),
+    "declination": Kind(partial(_off_aim, 0), _IN_SPACE, True),
 }
 NAMES = tuple(KINDS)
 CODES = {name: code for code, name in enumerate(NAMES)}

@@ -25,6 +25,7 @@ def network_azimuths(adjustment: Adjustment, lines: np.ndarray) -> tuple[np.ndar
             value=zeros,
             variance=zeros,
             raised_m=np.zeros((count, 2)),
+            aim=np.zeros((count, 2)),
             direction_set=np.full(count, NONE),
             label=np.arange(count),
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -46,6 +46,8 @@ class Observations:
     variance: np.ndarray
     raised_m: np.ndarray
     """The heights of the instrument and of the target."""
+    aim: np.ndarray
+    """A space direction's δ and t, about which both of its components are modelled."""
     direction_set: np.ndarray
     """Directions with the same number share an orientation. Others have `NONE`."""
     label: np.ndarray
@@ -86,12 +88,21 @@ class Observations:
         pairs = np.vstack([self.ends[chosen][:, [0, 1]], self.ends[chosen][:, [0, 2]]])
         return np.asarray(pairs[pairs[:, 1] != NONE])
 
+    def aimed(self, ground: Ground) -> Observations:
+        """Each hour angle follows its declination. In a design, the coordinates give the aim."""
+        first, aim = np.flatnonzero(self.are("declination")), self.aim.copy()
+        x, y, z = (ground.xyz_m[self.ends[first, 1]] - ground.xyz_m[self.ends[first, 0]]).T
+        of_chords = np.column_stack([np.arctan2(z, np.hypot(x, y)), -np.arctan2(y, x)])
+        observed = np.column_stack([self.value[first], self.value[first + 1]])
+        aim[first] = aim[first + 1] = np.where(np.isnan(observed), of_chords, observed)
+        return replace(self, aim=aim)
+
     def modelled(self, ground: Ground) -> tuple[np.ndarray, np.ndarray]:
         """The values that the coordinates give, and a geocentric gradient for each end."""
         values, gradients = np.zeros(len(self)), np.zeros((len(self), 3, 3))
         for code in np.unique(self.kind):
             rows = np.flatnonzero(self.kind == code)
-            ends = Ends(*self.ends[rows].T, *self.raised_m[rows].T)
+            ends = Ends._make((*self.ends[rows].T, *self.raised_m[rows].T, self.aim[rows]))
             with np.errstate(divide="ignore", invalid="ignore"):
                 values[rows], *own = KINDS[NAMES[code]].model(ground, ends)
             gradients[rows, : len(own)] = np.stack(own, axis=1)

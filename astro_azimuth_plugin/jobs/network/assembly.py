@@ -46,7 +46,8 @@ class Assembly:
         self.has_height &= self.is_placed
         geodetic[~self.has_height, 2] = self._usual_height_m(geodetic)
         sites = self._sites(np.nan_to_num(geodetic))
-        read = weighted(read, self.reader, self.members, Ground(sites, sites.geodetic), settings)
+        start = Ground(sites, sites.geodetic)
+        read = weighted(read.aimed(start), self.reader, self.members, start, settings)
         self.everything = read.subset(self._usable(read))
         """With the Laplace azimuths, even where the option leaves them out."""
         is_chosen = settings["datum"] == "free" and self.control.any()
@@ -69,6 +70,7 @@ class Assembly:
             value=numbers[:, 4],
             variance=numbers[:, 5] ** 2,
             raised_m=numbers[:, 7:9],
+            aim=np.full((len(numbers), 2), np.nan),
             direction_set=whole[:, 4],
             label=np.arange(len(numbers)),
         )

@@ -20,7 +20,7 @@ from ...geodesy.network.observations import NONE
 from ...geodesy.space_directions import angles_deg
 from ...geodesy.stations import name_key
 from ...messages import tr
-from ..sides import Side
+from ..sides import Side, in_network
 
 MOST_STATIONS = 100_000
 
@@ -108,6 +108,9 @@ class Reader:
         elif row_type == "pointing":
             self._add_pointing(row)
         else:
+            for key in (key for key in cells.POINTING if key in row):
+                cause = tr("A row with a type is one observation. Clear the type, or this cell.")
+                raise row.error(key, cause)
             self._append(
                 row, row_type, self._value(row, row_type, "value"), self._sigma(row, row_type)
             )
@@ -188,7 +191,10 @@ class Reader:
         hour_angle, declination = map(math.radians, angles_deg(side.direction.vector))
         row.cells["type"] = "space_direction"
         self._append_direction(
-            row, hour_angle, declination, side.direction.crossing.covariance_arcsec2
+            row,
+            hour_angle,
+            declination,
+            in_network(side.direction.crossing.covariance_arcsec2, side.stations_per_event),
         )
 
     def _append_direction(

@@ -12,7 +12,7 @@ from ...geodesy.network.adjustment import Network, adjust, without
 from ...geodesy.network.kinds import LAPLACE_AZIMUTHS, Tells
 from ...geodesy.network.observations import ObservationError
 from ...geodesy.network.quality import assess
-from ...geodesy.network.unknowns import Heights, steep_distances
+from ...geodesy.network.unknowns import Heights
 from ...messages import InputError, Notice, Progress, Severity, part_of, tr
 from ..options import Settings
 from ..outcome import Outcome, Survey
@@ -23,7 +23,8 @@ from .gathering import Gathered
 from .result import NetworkResult
 from .solved import Solved
 
-_USEFUL_HEIGHT_M = 1.0
+_USEFUL_HEIGHT_M = 10.0
+_USEFUL_SCALE = 0.01
 
 
 def adjust_table(table: Table, survey: Survey, settings: Settings, progress: Progress) -> Outcome:
@@ -47,24 +48,41 @@ def adjust_table(table: Table, survey: Survey, settings: Settings, progress: Pro
 
 
 def _solve(assembly: Assembly, network: Network, progress: Progress) -> Solved:
-    """A height that was expressly left free is found from slope distances, where they can."""
+    """What only the geometry can give, weakly or well, is tried for and kept if it is of use."""
     if _may_find_heights(assembly, network):
         with suppress(InputError):
             solved = _solve_as_given(assembly, replace(network, heights=Heights.ALL), progress)
             if solved.sigmas_m[:, 2].max() < _USEFUL_HEIGHT_M:
                 return solved
-    return _solve_as_given(assembly, network, progress)
+    solved = _solve_as_given(assembly, network, progress)
+    if _may_find_scale(solved):
+        with suppress(InputError):
+            scaled = _solve_as_given(
+                assembly, replace(network, is_scaled_by_heights=True), progress
+            )
+            size_m = np.ptp(scaled.adjustment.ground.xyz_m[scaled.in_plan], axis=0).max()
+            if scaled.sigmas_m[:, :2].max() < _USEFUL_SCALE * size_m:
+                return scaled
+    return solved
 
 
 def _may_find_heights(assembly: Assembly, network: Network) -> bool:
+    """From slope distances, for heights that were expressly left free."""
     observations, sites, count = network.observations, network.sites, len(assembly.members)
-    is_sloped = observations.are("slope_distance")
     is_measured = observations.touching(count, observations.tell(Tells.HEIGHT))
-    is_open = observations.touching(count, is_sloped) & ~is_measured & ~sites.held[:, 2]
-    is_steep = observations.touching(count, steep_distances(observations, sites.geodetic))
+    is_sloped = observations.touching(count, observations.are("slope_distance"))
+    is_open = is_sloped & ~is_measured & ~sites.held[:, 2]
     is_asked = np.array([member.frees_height for member in assembly.members])
-    is_fit = is_open.any() and (is_steep & is_asked)[is_open].all()
-    return network.heights is Heights.MEASURED and bool(is_fit)
+    return network.heights is Heights.MEASURED and bool(is_open.any() and is_asked[is_open].all())
+
+
+def _may_find_scale(solved: Solved) -> bool:
+    """From vertical angles between heights that are levelled, observed or held."""
+    observations, network = solved.observations, solved.adjustment.network
+    is_vertical = observations.tell(Tells.HEIGHT)
+    has_metres = (is_vertical & ~observations.is_angle).any() or network.sites.held[:, 2].sum() > 1
+    is_open = any("scale" in part.parts for part in solved.adjustment.defect)
+    return bool(is_open and has_metres and (is_vertical & observations.is_angle).any())
 
 
 def _solve_as_given(assembly: Assembly, network: Network, progress: Progress) -> Solved:

@@ -83,6 +83,9 @@ def _datum(solved: Solved) -> Iterator[Notice]:
             names=list_names([names[at] for at in part.stations], 3),
         )
         yield Notice("datum-defect", text)
+    if solved.adjustment.network.is_scaled_by_heights:
+        text = tr("Only heights and vertical angles give the scale, so it is weak. Add a distance.")
+        yield Notice("scale-from-heights", text)
 
 
 def _weakness(solved: Solved) -> Iterator[Notice]:

@@ -62,28 +62,40 @@ def weighted(
         levers = (gradients**2).sum(axis=(1, 2)) - (upward**2).sum(axis=1)
         variance += is_centred * levers * settings["sigma_centring"] ** 2
     shared = [_cluster_covariance(each, observations, ground) for each in reader.clusters]
+    if settings["sigma_centring"]:
+        shared = _with_centred_baselines(
+            shared, observations, reader, ground, settings["sigma_centring"]
+        )
     shared += _common_to_azimuths(observations, reader, members, variance)
     return replace(observations, variance=variance, shared=shared)
 
 
 def _cluster_covariance(cluster: Cluster, observations: Observations, ground: Ground) -> Shared:
     rows, kind = cluster.entries, NAMES[observations.kind[cluster.entries[0]]]
-    if kind == "declination":
-        chord_m = np.diff(ground.xyz_m[observations.ends[rows[0], :2]], axis=0)[0]
-        secant = np.linalg.norm(chord_m) / max(np.hypot(*chord_m[:2]), 1e-3)
-        observed = 1 / np.cos(observations.value[rows[0]])
-        carry = np.diag([1, secant if np.isnan(observed) else observed])
-    elif cluster.scales is None:
+    if cluster.scales is None:
         return rows, cluster.covariance
-    else:
-        stretch, horizons = (
-            np.diag(cluster.scales**0.5),
-            ground.normal.axes[observations.ends[rows[::3], 0]],
-        )
-        carry = block_diag(
-            *(stretch if kind == "latitude" else axes.T @ stretch @ axes for axes in horizons)
-        )
+    stretch = np.diag(cluster.scales**0.5)
+    horizons = ground.normal.axes[observations.ends[rows[::3], 0]]
+    carry = block_diag(
+        *(stretch if kind == "latitude" else axes.T @ stretch @ axes for axes in horizons)
+    )
     return rows, carry @ cluster.covariance @ carry.T
+
+
+def _with_centred_baselines(
+    shared: list[Shared], observations: Observations, reader: Reader, ground: Ground, sigma_m: float
+) -> list[Shared]:
+    """A stored tie has its own centring."""
+    blocks = [(rows, covariance.copy()) for rows, covariance in shared]
+    homes = {row: (own, at) for rows, own in blocks for at, row in enumerate(rows.tolist())}
+    for first in np.flatnonzero(observations.are("dx")).tolist():
+        if "stored_as" not in reader.origins[first]:
+            if first not in homes:
+                blocks.append((np.arange(first, first + 3), np.zeros((3, 3))))
+            covariance, at = homes.get(first, (blocks[-1][1], 0))
+            ups = ground.up[observations.ends[first, :2]]
+            covariance[at : at + 3, at : at + 3] += sigma_m**2 * (2 * np.eye(3) - ups.T @ ups)
+    return blocks
 
 
 def _common_to_azimuths(
