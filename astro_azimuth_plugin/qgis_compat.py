@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsField, QgsRenderContext, QgsTask
 from qgis.PyQt import QtCore
+from qgis.PyQt.QtGui import QKeySequence
 
 
 def field_of(name: str, kind: type) -> Any:
@@ -47,3 +48,18 @@ def text_as_text() -> Any:
     if hasattr(Qgis, "TextRenderFormat"):
         return Qgis.TextRenderFormat.AlwaysText
     return QgsRenderContext.TextRenderFormat.TextFormatAlwaysText
+
+
+def show_as_tab(container: Any) -> None:
+    """A form's container has a type from QGIS 3.32."""
+    if hasattr(container, "setType"):
+        container.setType(Qgis.AttributeEditorContainerType.Tab)
+    else:
+        container.setIsGroupBox(False)
+
+
+def pressed_keys(event: Any) -> Any:
+    """In Qt 6 the modifiers are no number."""
+    if hasattr(event, "keyCombination"):
+        return QKeySequence(event.keyCombination())
+    return QKeySequence(event.key() | int(event.modifiers()))

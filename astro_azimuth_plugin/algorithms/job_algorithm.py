@@ -40,7 +40,7 @@ class JobAlgorithm(Algorithm):
         return self.job.group
 
     def groupId(self) -> str:
-        return self.job.help_page.removesuffix(".md") if self.job.group else ""
+        return self.job.help_page.partition(".")[0] if self.job.group else ""
 
     def icon(self) -> Any:
         return QIcon(icon_path(self.job.key))

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..geodesy.stations import Condition, Particulars, Station
+from ..geodesy.stations import SEE_NOTE, Condition, Particulars, Station
 from ..messages import InputError, Notice, Place, list_rows, tr
 from .angle_text import parse_angle
 from .intake import Intake, Reference, SupersededPosition, Visit
@@ -260,7 +260,7 @@ def _latest_condition(visits: list[Visit]) -> str:
     dated = sorted(visits, key=lambda visit: visit.date)
     stated = [visit for visit in dated if visit.condition in list(Condition)]
     if not stated or (stated[-1] is not dated[-1] and stated[-1].condition == Condition.GOOD):
-        return ""
+        return SEE_NOTE if dated and dated[-1].note else ""
     return stated[-1].condition
 
 

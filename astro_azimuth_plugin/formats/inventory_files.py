@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from .tables import Table, read_table
 
 _SNIFFED_BYTES = 200_000
 _MOST_SHOWN = 200
+_MOST_ERRORS, _MOST_ROWS_REREAD = 50, 300_000
 _HEIGHTS = ("height", "orthometric_height")
 
 
@@ -136,7 +137,7 @@ def intake_blocks(intake: Intake) -> list[Block]:
     """The first of each kind of thing that the file holds."""
     tables = (
         (
-            tr("Stations: {count}", count=len(intake.stations)),
+            tr("Stations in the file: {count}", count=len(intake.stations)),
             [
                 tr("Name"),
                 "PID",
@@ -204,3 +205,20 @@ def intake_blocks(intake: Intake) -> list[Block]:
     for title, headers, rows in tables:
         blocks += [Heading(title, 3), Grid(headers, rows)] if rows else []
     return blocks
+
+
+def all_errors(table: Table, read: Callable[[Table], object]) -> list[InputError]:
+    """A reader stops at its first bad row, so it is tried again without that one."""
+    errors: list[InputError] = []
+    while len(errors) < _MOST_ERRORS and len(errors) * len(table.rows) < _MOST_ROWS_REREAD:
+        try:
+            read(table)
+            break
+        except InputError as error:
+            number = error.place.row if error.place else None
+            rows = [row for row in table.rows if row[0] != number]
+            if len(rows) == len(table.rows):
+                return errors or [error]
+            errors.append(InputError(error.cause, error.place))
+            table = replace(table, rows=rows)
+    return sorted(errors, key=lambda error: (error.place and error.place.row) or 0)

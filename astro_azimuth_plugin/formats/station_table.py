@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import fields
 from itertools import repeat
 from typing import Any
@@ -19,6 +20,7 @@ from .layouts import Column, Layout, header_key
 from .numbers import ARCSECONDS, METRES
 from .rows import Row, Rows, Spelling
 from .tables import Table
+from .time_text import parse_date
 
 _KINDS = {
     **dict.fromkeys(("control", "controlstation", "station", "centre", "center"), Kind.CONTROL),
@@ -51,7 +53,7 @@ _PARTICULARS = frozenset(vars(NO_PARTICULARS))
 def station_layout() -> Layout:
     columns = (
         Column("name", tr("The station's name"), "station stationname point pointname id "
-               "pointid stationid designation", True),
+               "pointid stationid designation pt ptno ptid pointno stn stationno", True),
         Column("latitude", tr("Geodetic latitude"), "lat geodeticlatitude", True),
         Column("longitude", tr("Geodetic longitude, east positive"),
                "lon long lng geodeticlongitude", True),
@@ -75,7 +77,7 @@ def station_layout() -> Layout:
         Column("sigma_deflection", tr("σ of ξ and of η, in arcseconds")),
         Column("pid", tr("A permanent identifier"), "identifier ngspid"),
         Column("order", tr("Such as first or second"), "horizontalorder horzorder"),
-        Column("condition", tr("At the last visit"), "", False,
+        Column("condition", tr("At the last visit"), "cond", False,
                tuple(each.value for each in Condition)),
         Column("last_visit", tr("A date, or a year"), "lastrecovered lastvisited"),
         Column("monument", tr("Monument"), "marker"),
@@ -226,4 +228,10 @@ def _condition(row: Row, key: str) -> str:
 
 
 def _day_or_year(row: Row, key: str) -> str:
-    return row.text(key) if re.fullmatch(r"\d{4}(-\d\d)?", row.text(key)) else row.day(key)
+    text = row.text(key)
+    if re.fullmatch(r"\d{4}(-\d\d)?", text):
+        return text
+    with suppress(InputError):
+        if re.fullmatch(r"[^\W\d]+[ .,/-]*\d{4}", text):
+            return parse_date(f"1 {text}").isoformat()[:7]
+    return row.day(key)

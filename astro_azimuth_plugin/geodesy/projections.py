@@ -83,6 +83,13 @@ def _outside_area(grid: Any, latitude_deg: np.ndarray, longitude_deg: np.ndarray
     )
 
 
+@on_main_thread
+def area_check(crs: str, positions_deg: np.ndarray) -> tuple[str, np.ndarray]:
+    """The CRS's name, and which of these latitudes and longitudes lie well outside its area."""
+    own = horizontal_crs(crs)
+    return own.name, _outside_area(own, *positions_deg.reshape(-1, 2).T)
+
+
 class _Projection:
     """Projects geodesics and measures them on the grid, so that any grid serves."""
 

@@ -28,6 +28,10 @@ class Condition(str, Enum):
     DESTROYED = "destroyed"
 
 
+SEE_NOTE = "see note"
+"""For a condition: the last visit states none, and its note may say that the mark has gone."""
+
+
 def word_for(stored: str) -> str:
     """A kind, a condition or an order, in the user's language. They are stored in English."""
     words: dict[str, str] = {
@@ -38,6 +42,9 @@ def word_for(stored: str) -> str:
         Condition.POOR.value: tr("poor"),
         Condition.NOT_FOUND.value: tr("not found"),
         Condition.DESTROYED.value: tr("destroyed"),
+        SEE_NOTE: tr("see note"),
+        "a": "A",
+        "b": "B",
         "first": tr("first"),
         "second": tr("second"),
         "third": tr("third"),

@@ -24,13 +24,15 @@ class AuditDock(QgsDockWidget):
         self.findings: list[Finding] = []
         self.view, self.status = SummaryView(), plain_label()
         self.view.chosen.connect(self._explain)
-        self.view.doubleClicked.connect(lambda: self.jump())
+        self.view.opened.connect(lambda: self.jump())
         buttons = (
             tool_button(tr("Go to it"), "/mActionZoomToSelected.svg", self.jump),
             tool_button(tr("Audit again"), "/mActionRefresh.svg", self.run),
         )
         content = column(
-            (self.view, 1), self.status, row(*buttons, None, help_button(self, "inventory.md"))
+            (self.view, 1),
+            self.status,
+            row(*buttons, None, help_button(self, "inventory.md#Audit")),
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)

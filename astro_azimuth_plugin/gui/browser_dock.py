@@ -21,6 +21,8 @@ from .viewers import help_button
 from .widgets import column, panel, plain_label, row, tool_button
 from .workspace import Workspace
 
+_WIDEST_PX = 130
+
 
 class BrowserDock(QgsDockWidget):
     def __init__(self, workspace: Workspace, actions: StationActions) -> None:
@@ -64,13 +66,21 @@ class BrowserDock(QgsDockWidget):
         zoom = tool_button(
             tr("Zoom"), "/mActionZoomToSelected.svg", self._on_first(workspace.go_to)
         )
-        self.view.doubleClicked.connect(self._on_first(actions.show_page))
+        self.view.horizontalHeader().setMaximumSectionSize(_WIDEST_PX)
+        self.text.returnPressed.connect(self._to_first)
+        self.view.opened.connect(self._on_first(actions.show_page))
         content = column(
             row((self.text, 1), nearest),
             grid,
             (self.view, 1),
             self.status,
-            row(self.page_button, zoom, None, more, help_button(self, "inventory.md")),
+            row(
+                self.page_button,
+                zoom,
+                None,
+                more,
+                help_button(self, "inventory.md#Find, visit and print"),
+            ),
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)
@@ -79,6 +89,10 @@ class BrowserDock(QgsDockWidget):
 
     def release(self) -> None:
         self.tool.stop()
+
+    def _to_first(self) -> None:
+        self.view.setFocus()
+        self.view.selectRow(0)
 
     def _chosen(self) -> list[Station]:
         return [self.found[at] for at in self.view.chosen_rows()]
@@ -174,7 +188,7 @@ class BrowserDock(QgsDockWidget):
             [station for station, _ in nearest],
             [number(gap_m / 1000, 2, " km") for _, gap_m in nearest],
         )
-        self.status.setText(tr("The nearest control that is neither lost nor roughly placed."))
+        self.status.setText(tr("The nearest control that is well placed, and not listed as lost."))
         return True
 
     def _show(self, stations: list[Station], distances: list[str]) -> None:

@@ -29,8 +29,18 @@ class EntryView(QTableView):
             return current
         return model.index(*((entry, later[0]) if later else (entry + step, fields[0]))[::order])
 
+    def keyPressEvent(self, event: Any) -> None:
+        is_editing = self.state() == QTableView.State.EditingState
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not is_editing:
+            self._move_down()
+        else:
+            super().keyPressEvent(event)
+
+    def _move_down(self) -> None:
+        down = self.moveCursor(QTableView.CursorAction.MoveDown, Qt.KeyboardModifier.NoModifier)
+        self.setCurrentIndex(down)
+
     def closeEditor(self, editor: Any, hint: Any) -> None:
         super().closeEditor(editor, hint)
         if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
-            down = self.moveCursor(QTableView.CursorAction.MoveDown, Qt.KeyboardModifier.NoModifier)
-            self.setCurrentIndex(down)
+            self._move_down()

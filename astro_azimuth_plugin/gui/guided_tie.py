@@ -7,17 +7,33 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit
 
+from ..formats.angle_text import AngleStyle
+from ..formats.documents import angle, shown
+from ..formats.inventory_files import table_intake
+from ..formats.rows import Spelling, number_cell
 from ..formats.station_table import station_layout
 from ..formats.tables import Table
-from ..geodesy.stations import Kind, name_key
-from ..messages import InputError, tr
-from ..register.importing import import_table
+from ..geodesy.stations import Kind, Station, name_key
+from ..messages import InputError, Notice, Progress, tr
+from ..register.importing import import_intake
+from ..register.stations import geodetic_record, merged, update_station
 from .job_dialog import JobDialog
 from .station_picker import StationPicker
 from .tasks import Task
 from .viewers import finish_dialog
 from .widgets import as_typed, banner, column, plain_label
 from .workspace import Workspace
+
+
+def _texts_of(mark: Station) -> dict[str, str]:
+    """With digits enough that, read back, the mark has not moved."""
+    record = geodetic_record(mark)
+    numbers = ("height", "sigma_north", "sigma_east", "sigma_up", "xi", "eta")
+    return {
+        "latitude": shown(angle(mark.latitude_deg, "ns", 7), AngleStyle.DMS),
+        "longitude": shown(angle(mark.longitude_deg, "ew", 7), AngleStyle.DMS),
+        **{key: number_cell(record[key], 6) for key in numbers if record[key] is not None},
+    }
 
 
 class GuidedTie(QDialog):
@@ -42,8 +58,8 @@ class GuidedTie(QDialog):
             "eta": tr("η, if known (″)"),
         }
         self.fields = {key: QLineEdit() for key in labels}
-        self.fields["latitude"].setPlaceholderText("39 57 22.04424 N")
-        self.fields["longitude"].setPlaceholderText("79 46 16.44420 W")
+        self.fields["latitude"].setPlaceholderText(tr("Such as {value}", value="40 12 34.5 N"))
+        self.fields["longitude"].setPlaceholderText(tr("Such as {value}", value="79 12 34.5 W"))
         form = QFormLayout()
         form.addRow(tr("Control station"), self.centre)
         form.addRow(tr("GNSS mark"), self.mark)
@@ -55,7 +71,9 @@ class GuidedTie(QDialog):
         self.buttons.accepted.connect(self.proceed)
         self.buttons.rejected.connect(self.reject)
         self.setLayout(column(self._banner, form, self.status, None, self.buttons))
-        self.mark.edited.connect(self._enable_fields)
+        self.mark.edited.connect(self._show_stored)
+        self._as_stored: dict[str, str] = {}
+        self._warned_of: dict[str, str] = {}
         self._survey: Any = None
         finish_dialog(self, self.buttons, "ties.md", 560, 420)
 
@@ -71,14 +89,24 @@ class GuidedTie(QDialog):
         text = tr("Step 1 of 3. Name the station, and give the GNSS mark's position on {datum}.")
         self._banner.setText(text.format(datum=survey.datum.name))
         self.mark.offer(survey)
-        self._enable_fields()
+        self._show_stored()
 
-    def _is_stored(self) -> bool:
-        return bool(self._survey and self._survey.stations.named(self.mark.name()))
+    def _stored_mark(self) -> Station | None:
+        found = self._survey.stations.named(self.mark.name()) if self._survey else []
+        return found[0] if found else None
 
-    def _enable_fields(self) -> None:
-        for field in self.fields.values():
-            field.setEnabled(not self._is_stored())
+    def _show_stored(self) -> None:
+        """What was typed for a new mark is left alone."""
+        mark = self._stored_mark()
+        texts = _texts_of(mark) if mark else {}
+        for key, field in self.fields.items() if texts != self._as_stored else ():
+            field.setText(texts.get(key, ""))
+        self._as_stored = texts
+        self.status.setText(
+            tr("This mark is stored. If you change it here, the history keeps the old values.")
+            if mark
+            else ""
+        )
 
     def _failed(self, error: InputError) -> None:
         self.buttons.setEnabled(True)
@@ -86,23 +114,45 @@ class GuidedTie(QDialog):
         self.status.setText(f"{label}: {error.cause}" if label else error.cause)
 
     def proceed(self) -> None:
+        typed = {key: field.text().strip() for key, field in self.fields.items()}
+        typed = {key: text for key, text in typed.items() if text}
         if not (self.mark.name() and self.centre.text().strip()):
             self.status.setText(tr("Name both the control station and the GNSS mark."))
-        elif self._is_stored():
-            self._to_sun_shot()
-        elif not self.fields["latitude"].text().strip():
+        elif "latitude" not in typed:
             self.status.setText(tr("Give the GNSS mark's latitude and longitude."))
+        elif typed == self._as_stored:
+            self._to_sun_shot()
         else:
-            register = self._workspace.require()
-            cells = {key: as_typed(field.text().strip()) for key, field in self.fields.items()}
-            cells = {key: text for key, text in cells.items() if text}
-            cells.update(name=self.mark.name(), kind=Kind.ECCENTRIC.value)
-            table = Table(station_layout().title, [(1, cells)])
-            self.buttons.setEnabled(False)
-            self._start(lambda _: import_table(register, table, register.datum, {}), self._stored)
+            try:
+                self._store(typed)
+            except InputError as error:
+                self._failed(error)
 
-    def _stored(self, imported: Any) -> None:
-        for notice in imported.intake.notices:
+    def _store(self, typed: dict[str, str]) -> None:
+        register, old = self._workspace.require(), self._stored_mark()
+        cells = {key: as_typed(text) for key, text in typed.items()}
+        cells.update(name=self.mark.name(), kind=Kind.ECCENTRIC.value)
+        intake = table_intake(
+            Table(station_layout().title, [(1, cells)]), register.datum, Spelling()
+        )
+        strays, advice = register.strays(intake.stations)
+        if strays and typed != self._warned_of:
+            self._warned_of = typed
+            self.status.setText(f"{advice} {tr('If it is right, press Next again.')}")
+            return
+
+        def write(_: Progress) -> None:
+            if old is None:
+                import_intake(register, intake, register.datum, {})
+                return
+            with register.storage.transaction() as writes:
+                update_station(writes, merged(old, intake.stations[0]))
+
+        self.buttons.setEnabled(False)
+        self._start(write, lambda _: self._stored(intake.notices))
+
+    def _stored(self, notices: list[Notice]) -> None:
+        for notice in notices:
             self._workspace.complain(notice.text)
         self._workspace.refresh()
         self._to_sun_shot()
@@ -148,3 +198,4 @@ class GuidedTie(QDialog):
             )
         )
         tie.guide(text, lambda *_: None)
+        tie.editor.start_at("distance" if direct else "angle")

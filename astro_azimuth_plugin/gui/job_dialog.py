@@ -13,7 +13,7 @@ from ..formats.documents import Block, Grid, Paragraph
 from ..formats.tables import Table
 from ..jobs.job import Job
 from ..jobs.outcome import Result, Survey
-from ..messages import InputError, Notice, Progress, tr
+from ..messages import InputError, Notice, Progress, Severity, tr
 from ..preferences import preferences
 from ..register.results import StoredResult, observations
 from ..register.running import run_and_save
@@ -55,7 +55,7 @@ class JobDialog(LiveDialog):
         self._chosen_row = 0
         self.pickers = {key: StationPicker(workspace, label) for key, label in job.picks}
         self.options, self.summary, self.figure = (
-            OptionForm(job.options),
+            OptionForm(job.options, job.key),
             SummaryView(),
             FigurePane(),
         )
@@ -208,11 +208,15 @@ class JobDialog(LiveDialog):
         self._basis.setText(tr("{datum}. Azimuths from north, with 1σ.", datum=survey.datum))
         for picker in self.pickers.values():
             picker.offer(survey)
-        if isinstance(computed, InputError):
+        how = tr("Type into the table, paste from a spreadsheet, or open a file.")
+        opening: list[Block] = [Paragraph(self.job.description), Paragraph(how)]
+        if isinstance(computed, InputError) and not self._table().rows:
+            text = tr("With an empty table, from the register alone: {cause}", cause=computed)
+            self.messages.show_blocks([*opening, Notice("", text, Severity.NOTE)])
+        elif isinstance(computed, InputError):
             self.show_error(computed)
         elif computed is None:
-            how = tr("Type into the table, paste from a spreadsheet, or open a file.")
-            self.messages.show_blocks([Paragraph(self.job.description), Paragraph(how)])
+            self.messages.show_blocks(opening)
         else:
             self._show_outcome(computed)
 
@@ -265,7 +269,8 @@ class JobDialog(LiveDialog):
         self._end_editing()
         if self.job.draws:
             self.workspace.show_theme(self.job.draws)
-        text = tr("Saved: {what}.", what=saved[0].title if len(saved) == 1 else len(saved))
+        many = tr("Results saved: {count}.", count=len(saved))
+        text = tr("Saved: {what}.", what=saved[0].title) if len(saved) == 1 else many
         if any(result.supersedes for result in saved):
             text += " " + tr("The earlier version is in the history.")
         self.status.setText(text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..messages import InputError, Place, Progress, tr
 from .table_editor import TableEditor
 from .tasks import Task
 from .viewers import finish_dialog
-from .widgets import MessagePane, plain_label, row
+from .widgets import MessagePane, on_key, plain_label, row
 from .workspace import Workspace
 
 _PAUSE_MS = 250
@@ -23,7 +24,7 @@ class LiveDialog(QDialog):
         self, workspace: Workspace, editor: TableEditor, title: str, save_label: str, help_page: str
     ) -> None:
         super().__init__(workspace.iface.mainWindow())
-        self.setWindowTitle(title)
+        self._title = title
         self.workspace, self.editor = workspace, editor
         self.messages, self.status = MessagePane(), plain_label()
         self._task: Task | None = None
@@ -36,7 +37,14 @@ class LiveDialog(QDialog):
         standard = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(standard.Close)
         self.buttons.rejected.connect(self.close)
-        finish_dialog(self, self.buttons, help_page, 1180, 690, editor.table_layout.key + help_page)
+        finish_dialog(
+            self,
+            self.buttons,
+            help_page,
+            1180,
+            690,
+            editor.table_layout.key + re.sub(r"\W", "", help_page),
+        )
         self.save_button = self.buttons.addButton(save_label, QDialogButtonBox.ButtonRole.ApplyRole)
         self.save_button.clicked.connect(lambda: self.save())
         self.footer = row((self.status, 1), self._bar, self._cancel, self.buttons)
@@ -44,6 +52,19 @@ class LiveDialog(QDialog):
         editor.model.edited.connect(self.input_changed)
         editor.failed.connect(self.show_error)
         workspace.changed.connect(self._register_changed)
+        self.save_button.setToolTip("Ctrl+S")
+        on_key(self, "Ctrl+S", self._save_by_key)
+        self._name_register()
+
+    def _name_register(self) -> None:
+        register = self.workspace.register
+        self.setWindowTitle(
+            f"{self._title} — {register.storage.title}" if register else self._title
+        )
+
+    def _save_by_key(self) -> None:
+        self.messages.setFocus()  # ends the cell being typed, and so waits for its result
+        self.save_button.click()
 
     def calculation(self) -> Callable[[Progress], Any]:
         """Reads the widgets now, and returns the work to do in the background."""
@@ -77,6 +98,7 @@ class LiveDialog(QDialog):
         self._register_changed()
 
     def _register_changed(self) -> None:
+        self._name_register()
         self.clear_value()
         if self._task and not self._is_saving:
             self._task.abandon()
@@ -99,7 +121,7 @@ class LiveDialog(QDialog):
 
         if self._task:
             self._task.abandon()
-        task = self._task = Task(self.windowTitle(), work, ending(done), ending(self.show_error))
+        task = self._task = Task(self._title, work, ending(done), ending(self.show_error))
         task.progressChanged.connect(self._show_progress)
         self.workspace.tasks.start(task)
         self._bar.setRange(0, 0)

@@ -41,7 +41,7 @@ class MisclosureDock(QgsDockWidget):
             self.verdict,
             (self.view, 3),
             (self.figure, 2),
-            row(self.layout_button, None, help_button(self, "laplace.md")),
+            row(self.layout_button, None, help_button(self, "laplace.md#Laplace misclosures")),
         )
         self.setWidget(panel(content))
         content.setContentsMargins(4, 4, 4, 4)

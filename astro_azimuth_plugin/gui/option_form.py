@@ -34,9 +34,10 @@ def _shown(value: object) -> str:
 class OptionForm(QTabWidget):
     edited = pyqtSignal()
 
-    def __init__(self, options: Sequence[Option]) -> None:
+    def __init__(self, options: Sequence[Option], job: str) -> None:
+        """Each job remembers its own: the instrument for stars is seldom that for the Sun."""
         super().__init__()
-        self._options = options
+        self._options, self._stored_as = options, f"options/{job}/"
         self.fields: dict[str, Any] = {}
         self._forms: dict[str, Any] = {}
         forms = self._forms
@@ -48,7 +49,9 @@ class OptionForm(QTabWidget):
             label = () if option.takes is Takes.FLAG else (option.label,)
             forms[option.group].addRow(*label, field)
         self.setTabBarAutoHide(True)
-        self.set_settings({o.key: json.loads(recall(f"options/{o.key}", "null")) for o in options})
+        self.set_settings(
+            {o.key: json.loads(recall(self._stored_as + o.key, "null")) for o in options}
+        )
 
     def insert_before(self, option: Option, label: str, widget: Any) -> None:
         form = self._forms[option.group]
@@ -123,7 +126,7 @@ class OptionForm(QTabWidget):
         settings = self.settings()
         for option in self._options:
             if option.is_lasting:
-                remember(f"options/{option.key}", json.dumps(settings[option.key]))
+                remember(self._stored_as + option.key, json.dumps(settings[option.key]))
 
 
 def crs_field(when_unset: str) -> Any:

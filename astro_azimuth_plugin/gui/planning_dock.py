@@ -75,7 +75,7 @@ class _Page(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self.planner, self.options, self.pane = (
             planner,
-            OptionForm(planner.own_options),
+            OptionForm(planner.own_options, f"plan-{planner.key}"),
             _PlanPane(),
         )
         self.addWidget(self.options)

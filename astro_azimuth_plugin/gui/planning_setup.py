@@ -65,7 +65,7 @@ class PlanningSetup(QObject):
         self.date.setCalendarPopup(True)
         self.date.setDateRange(QDate(FIRST_DAY), QDate(LAST_DAY))
         self.zone = _zone_field(options["zone"].help)
-        self.form = OptionForm(setup_options())
+        self.form = OptionForm(setup_options(), "plan")
         self.form.insert_before(options["mark_azimuth"], options["mark"].label, self.mark)
         before: Any = self.form.fields["instrument"]
         for widget in (self.mark.choice, self.mark.findChild(QToolButton)):

@@ -28,6 +28,7 @@ class PointTool:
         self._clicked, self._ended = clicked, ended
         self._tool: Any = None
         self._earlier_tool: Any = None
+        self._prompt = ""
 
     def start(self, prompt: str) -> None:
         if self._tool is None:
@@ -36,6 +37,7 @@ class PointTool:
             self._tool.canvasClicked.connect(self._on_click)
             self._tool.deactivated.connect(self._on_end)
             self._canvas.setMapTool(self._tool)
+            self._prompt = prompt
             self._workspace.say(prompt)
 
     def stop(self) -> None:
@@ -71,5 +73,6 @@ class PointTool:
         if self._tool:
             self._tool.deleteLater()
             self._tool = None
+            self._workspace.hush(self._prompt)
             if self._ended:
                 self._ended()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsDockWidget, QgsFilterLineEdit
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QMessageBox, QPushButton
+from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QMessageBox, QPushButton
 
 from ..formats.documents import Grid
 from ..jobs import all_jobs
@@ -16,6 +17,8 @@ from ..maps.shapes import Display
 from ..messages import InputError, tr
 from ..register.drawing import set_display
 from ..register.networks import show_alone
+from ..register.project import register_locations
+from ..register.register import Location, Register
 from ..register.results import StoredResult, delete_results, stored_report, stored_results
 from .summary_view import SummaryView
 from .viewers import ReportViewer, help_button
@@ -42,8 +45,12 @@ class ResultsDock(QgsDockWidget):
         search = QgsFilterLineEdit()
         search.setShowSearchIcon(True)
         search.textChanged.connect(self.view.sorter.setFilterFixedString)
+        self.registers = QComboBox()
+        self.registers.setToolTip(tr("The register that jobs read and write"))
+        self.registers.activated.connect(self._switch)
+        self._locations: list[Location] = []
         self.view.chosen.connect(self._enable_buttons)
-        self.view.doubleClicked.connect(self._on_chosen(self.show_report))
+        self.view.opened.connect(self._on_chosen(self.show_report))
         self.buttons = [
             tool_button(tr("Report"), "/mActionNewReport.svg", self._on_chosen(self.show_report)),
             tool_button(tr("Edit"), "/mActionToggleEditing.svg", self._on_chosen(edit)),
@@ -67,8 +74,9 @@ class ResultsDock(QgsDockWidget):
         form.addRow(tr("Lines with no end"), self.length)
         form.addRow(tr("1″ of deflection"), self.arcsecond)
         content = column(
+            self.registers,
             self.heading,
-            row((search, 1), help_button(self, "register.md")),
+            row((search, 1), help_button(self, "register.md#Results")),
             (self.view, 1),
             row(*self.buttons),
             self.recompute_button,
@@ -90,8 +98,22 @@ class ResultsDock(QgsDockWidget):
         box.valueChanged.connect(lambda: self._pause.start(500))
         return box
 
+    def _list_registers(self, register: Register | None) -> None:
+        self._locations = register_locations(self._workspace.project)
+        self.registers.clear()
+        for location in self._locations:
+            self.registers.addItem(location.name if isinstance(location, Path) else str(location))
+            if register and location == register.location:
+                self.registers.setCurrentIndex(self.registers.count() - 1)
+        self.registers.setVisible(len(self._locations) > 1)
+
+    def _switch(self, index: int) -> None:
+        with self._workspace.reporting():
+            self._workspace.open(Register(self._locations[index]))
+
     def refresh(self) -> None:
         register, display = self._workspace.register, Display()
+        self._list_registers(register)
         chosen = {result.id for result in self._chosen()}
         self.results = []
         self.heading.setText(tr("No register is open."))

@@ -72,7 +72,7 @@ class SettingsDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.close)
         self.setLayout(column(form, self.status, None, buttons))
-        finish_dialog(self, buttons, "azimuths.md", 640, 250)
+        finish_dialog(self, buttons, "register.md#Settings and keys", 640, 250)
         self._show_span()
 
     def _set_style(self) -> None:

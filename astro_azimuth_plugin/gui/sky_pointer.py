@@ -93,7 +93,7 @@ class SkyPointer(QWidget):
         self.layout().setContentsMargins(0, 0, 0, 0)
         self.layout().setSpacing(0)
         # A fixed height keeps the slider still under the mouse, as bodies rise and set.
-        self.readout.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        self.readout.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 8)
         self.readout.setToolTip(tr("A is the astronomic azimuth, and h the altitude"))
         self.readout.setAlignment(Qt.AlignmentFlag.AlignTop)
         canvas.destinationCrsChanged.connect(self._draw)

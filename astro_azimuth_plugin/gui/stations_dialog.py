@@ -8,17 +8,19 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QLabel
 
-from ..formats.documents import Block, Paragraph
+from ..formats.documents import Block, Heading, Paragraph
 from ..formats.intake import Intake
-from ..formats.inventory_files import intake_blocks, is_table, read_intake, table_intake
+from ..formats.inventory_files import all_errors, intake_blocks, is_table, read_intake, table_intake
 from ..formats.rows import Spelling
 from ..formats.station_table import station_layout
+from ..formats.tables import Table
 from ..geodesy.datum import Datum, datum_of
 from ..jobs.options import import_options
-from ..messages import Progress, tr
+from ..messages import InputError, Notice, Progress, tr
 from ..register.import_plan import Plan
 from ..register.importing import import_intake, preview
 from ..register.layer_sheets import crs_of, crs_text, gives_positions
+from ..register.register import Register
 from .live_dialog import LiveDialog
 from .option_form import OptionForm, crs_field
 from .table_editor import TableEditor
@@ -28,12 +30,13 @@ from .workspace import Workspace
 
 class StationsDialog(LiveDialog):
     def __init__(self, workspace: Workspace) -> None:
-        editor = TableEditor(station_layout(), workspace.tasks, other_files=self._take_file)
+        editor = TableEditor(station_layout(), workspace.tasks, other_files=self._take_files)
         super().__init__(workspace, editor, tr("Import stations"), tr("Import"), "inventory.md")
-        self._file: Path | None = None
+        self._files: list[Path] = []
+        self._imported: tuple[Register | None, Plan] | None = None
         self._is_layers_crs = False
         self.crs = crs_field(tr("The register's own"))
-        self.options = OptionForm(import_options())
+        self.options = OptionForm(import_options(), "import")
         self.crs.crsChanged.connect(self.input_changed)
         self.options.edited.connect(self.input_changed)
         editor.loaded.connect(self._table_loaded)
@@ -45,18 +48,22 @@ class StationsDialog(LiveDialog):
         )
         self.setLayout(column(*header, (editor, 2), (self.messages, 3), self.footer))
 
-    def _take_file(self, path: Path) -> bool:
-        """A file that is no table takes the table's place, until the next is opened."""
-        if is_table(path):
+    def _take_files(self, paths: list[Path]) -> bool:
+        """Files that are no tables take the table's place, until the next is opened."""
+        if any(map(is_table, paths)):
             return False
         self.editor.load(None)
-        self._file = path
+        self._files = paths
         self.editor.view.hide()
         self.layout().setStretch(2, 0)
         return True
 
+    def input_changed(self) -> None:
+        self._imported = None
+        super().input_changed()
+
     def _table_loaded(self, layer: Any) -> None:
-        self._file = None
+        self._files = []
         self.editor.view.show()
         self.layout().setStretch(2, 2)
         # A layer's CRS must not outlive the layer.
@@ -64,61 +71,83 @@ class StationsDialog(LiveDialog):
             self._is_layers_crs = bool(layer and gives_positions(layer, self.editor.table_layout))
             self.crs.setCrs(layer.crs() if self._is_layers_crs else crs_of(None))
 
-    def _reading(self) -> Callable[[], tuple[Intake, Datum] | None]:
+    def _reading(self) -> Callable[[Table], tuple[Intake, Datum]]:
         """Reads the widgets now, and the input when it is called."""
-        table, path, crs = self.editor.model.filled({}), self._file, crs_text(self.crs.crs())
+        paths, crs = self._files, crs_text(self.crs.crs())
         spelling = Spelling.of(self.options.settings())
 
-        def read() -> tuple[Intake, Datum] | None:
+        def read(table: Table) -> tuple[Intake, Datum]:
             own = self.workspace.require().usual_datum
-            if path:
-                return read_intake(path, own), own
-            datum = datum_of(crs) if crs else own
-            return (table_intake(table, datum, spelling), datum) if table.rows else None
+            if not paths:
+                datum = datum_of(crs) if crs else own
+                return table_intake(table, datum, spelling), datum
+            parts = [read_intake(path, own) for path in paths]
+            if len(parts) > 1 and any(part.sights for part in parts):
+                raise InputError(tr("Open GSI files one at a time."))
+            return Intake.joined(parts), own
 
         return read
 
     def calculation(self) -> Callable[[Progress], Any]:
         read, settings = self._reading(), self.options.settings()
+        whole, has_files = self.editor.model.filled({}), bool(self._files)
 
-        def calculate(progress: Progress) -> list[Block] | None:
-            given, register = read(), self.workspace.require()
-            if given is None:
-                return None
+        def blocks(table: Table) -> list[Block]:
+            given, register = read(table), self.workspace.require()
             plan = preview(register, *given, settings, self.workspace.snapshot().stored)
             where = tr(
-                "From {source}, into a register on {datum}.",
+                "From {source}, into {register}, which is on {datum}.",
                 source=given[0].source,
+                register=register.storage.title,
                 datum=register.datum.name,
             )
             return [Paragraph(where), *plan.blocks(), *intake_blocks(given[0])]
 
+        def calculate(_: Progress) -> tuple[list[Block], list[InputError]]:
+            try:
+                return blocks(whole) if has_files or whole.rows else [], []
+            except InputError:
+                return [], all_errors(whole, blocks)
+
         return calculate
 
-    def show_value(self, value: list[Block] | None) -> None:
+    def update_now(self) -> None:
+        """What an import did stays in view until the input changes."""
+        if self._imported and self._imported[0] is self.workspace.register:
+            self.messages.show_blocks([Heading(tr("Imported"), 3), *self._imported[1].blocks()])
+        else:
+            super().update_now()
+
+    def show_value(self, value: tuple[list[Block], list[InputError]]) -> None:
+        blocks, errors = value
+        self.save_button.setEnabled(bool(blocks))
+        if len(errors) == 1:
+            self.show_error(errors[0])
+            return
         how = tr(
             "Type stations into the table, paste them from a spreadsheet, or open a table, a "
             "layer, NGS datasheets, an OPUS solution or a Leica GSI file."
         )
-        self.messages.show_blocks(value or [Paragraph(how)])
-        self.editor.model.mark()
-        self.save_button.setEnabled(value is not None)
-
-    def save(self) -> None:
-        register, read, settings = (
-            self.workspace.require(),
-            self._reading(),
-            self.options.settings(),
+        if errors:
+            how = tr("Correct or remove the marked rows. Nothing is imported until you do.")
+        listed = [Paragraph(str(error)) for error in errors]
+        self.messages.show_blocks(
+            blocks or [Notice("", how) if errors else Paragraph(how), *listed]
+        )
+        self.editor.model.mark(
+            error.place.row for error in errors if error.place and error.place.row
         )
 
-        def work(progress: Progress) -> Plan | None:
-            given = read()
-            return given and import_intake(register, *given, settings, progress)
-
-        self.write(work, self._saved)
+    def save(self) -> None:
+        register, table = self.workspace.require(), self.editor.model.filled({})
+        read, settings = self._reading(), self.options.settings()
+        self.write(
+            lambda progress: import_intake(register, *read(table), settings, progress), self._saved
+        )
 
     def _saved(self, plan: Plan) -> None:
         sights = tr("Pointings: {count}", count=len(plan.intake.sights))
+        self._imported = self.workspace.register, plan
         self.status.setText(str(plan) if plan.intake.stations else sights)
         self.workspace.show_theme("azimuths")
         self.workspace.zoom_to()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel, Qt, pyqtSignal
@@ -12,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 from ..formats.documents import Cell, Grid, shown
 from ..preferences import angle_style
 
+_SHORT_LETTERS = 14
 _Role = Qt.ItemDataRole
 _NO_PARENT = QModelIndex()
 
@@ -27,6 +29,11 @@ class _GridModel(QAbstractTableModel):
     def __init__(self, grid: Grid) -> None:
         super().__init__()
         self.grid, self._flagged, self._style = grid, set(grid.flagged), angle_style()
+        self._numeric = {
+            at
+            for at, cells in enumerate(zip(*grid.rows[:200]))
+            if 2 * sum(_number(cell) is not None for cell in cells) > sum(map(bool, cells))
+        }
 
     def rowCount(self, parent: Any = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.grid.rows)
@@ -42,9 +49,11 @@ class _GridModel(QAbstractTableModel):
         cell = self.grid.rows[index.row()][index.column()]
         if role == _Role.DisplayRole:
             return shown(cell, self._style)
+        if role == _Role.ToolTipRole and isinstance(cell, str) and len(cell) > _SHORT_LETTERS:
+            return f"<p>{escape(cell)}</p>"
         if role == _Role.UserRole:
             return cell if _number(cell) is None else _number(cell)
-        if role == _Role.TextAlignmentRole and _number(cell) is not None:
+        if role == _Role.TextAlignmentRole and index.column() in self._numeric:
             return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         if role in (_Role.BackgroundRole, _Role.ForegroundRole) and index.row() in self._flagged:
             return QColor("#ffd9d4" if role == _Role.BackgroundRole else "#7a1208")
@@ -53,6 +62,8 @@ class _GridModel(QAbstractTableModel):
 
 class SummaryView(QTableView):
     chosen = pyqtSignal()
+    opened = pyqtSignal()
+    """By a double click, or Enter."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -66,11 +77,19 @@ class SummaryView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.setSortingEnabled(True)
         self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setStyleSheet("QTableView::item:selected { background: #2a72b5; color: white; }")
+        self.doubleClicked.connect(self.opened)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.selectionModel().selectionChanged.connect(self.chosen)
         self.show_grid(Grid([], []))
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.opened.emit()
+        super().keyPressEvent(event)
 
     def show_grid(self, grid: Grid) -> None:
         model = _GridModel(grid)

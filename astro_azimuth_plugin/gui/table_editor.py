@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..bundle import shipped
 from ..formats.layouts import Layout
 from ..formats.sheets import Sheet, load_sheets, sheet_from_text
 from ..formats.tables import (
@@ -36,7 +37,7 @@ from .columns_dialog import ColumnsDialog
 from .entry_view import EntryView
 from .table_model import TableModel
 from .tasks import Task, Tasks
-from .widgets import column, row, tool_button
+from .widgets import column, on_key, row, tool_button
 
 _WIDE_COLUMNS_PX = {"time": 215, "horizontal": 105, "latitude": 125, "longitude": 125, "mark": 100}
 
@@ -51,12 +52,12 @@ class TableEditor(QWidget):
         layout: Layout,
         tasks: Tasks,
         given: Sequence[str] = (),
-        other_files: Callable[[Path], bool] | None = None,
+        other_files: Callable[[list[Path]], bool] | None = None,
         patterns: str = TABLE_FILES,
     ) -> None:
         """`given` names the columns that the dialog can fill in.
 
-        `other_files` is offered each file first, and says whether it took it.
+        `other_files` is offered the chosen files first, and says whether it took them.
         """
         super().__init__()
         self.table_layout, self._tasks, self._given = layout, tasks, given
@@ -77,6 +78,7 @@ class TableEditor(QWidget):
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.view.horizontalHeader().setResizeContentsPrecision(100)
         self.view.installEventFilter(self)
+        on_key(self.view, "F6", self._leave)
         self.model.modelReset.connect(self._fit)
         self.setLayout(column(self._buttons(), self.view))
         self.layout().setContentsMargins(0, 0, 0, 0)
@@ -100,6 +102,18 @@ class TableEditor(QWidget):
             tool_button(tr("Remove"), "/mActionDeleteSelected.svg", self._remove_selected),
             tool_button(tr("Clear"), "/mActionFileNew.svg", lambda: self.load(None)),
         )
+
+    def _leave(self) -> None:
+        self.view.setTabKeyNavigation(False)
+        self.view.setFocus()
+        self.focusNextChild()
+        self.view.setTabKeyNavigation(True)
+
+    def start_at(self, key: str) -> None:
+        """In the first entry."""
+        index = self.model.index(0, self.model.keys.index(key))
+        self.view.setCurrentIndex(self._turned.mapFromSource(index) if self._turned else index)
+        self.view.setFocus()
 
     def _list_layers(self, menu: Any) -> None:
         for layer in QgsProject.instance().mapLayers().values():
@@ -159,15 +173,21 @@ class TableEditor(QWidget):
     def _choose_file(self) -> None:
         patterns = INVENTORY_FILES if self._other_files else self._patterns
         kinds = tr("Tables ({patterns})", patterns=patterns) + ";;" + tr("All files (*)")
-        name, _ = QFileDialog.getOpenFileName(
-            self, self.table_layout.title, recall("folder"), kinds
+        asking = self, self.table_layout.title, recall("tables") or str(shipped("examples")), kinds
+        names = (
+            QFileDialog.getOpenFileNames(*asking)[0]
+            if self._other_files
+            else QFileDialog.getOpenFileName(*asking)[:1]
         )
-        if name:
-            remember("folder", str(Path(name).parent))
-            self.open_file(Path(name))
+        if any(names):
+            remember("tables", str(Path(names[0]).parent))
+            self.open_file(*map(Path, names))
 
-    def open_file(self, path: Path) -> None:
-        if self._other_files and self._other_files(path):
+    def open_file(self, path: Path, *more: Path) -> None:
+        if self._other_files and self._other_files([path, *more]):
+            return
+        if more:
+            self.failed.emit(InputError(tr("Open tables one at a time.")))
             return
         description = tr("Reading {name}", name=path.name)
         encoding = recall("encoding") or None

@@ -18,7 +18,7 @@ from ..formats.output import replacing, write_text
 from ..formats.rendering import to_html
 from ..messages import InputError, tr
 from ..preferences import angle_style
-from .widgets import ask_for_file, column, plain_label, row, tool_button
+from .widgets import ask_for_file, column, on_key, plain_label, row, tool_button
 
 _OVERSAMPLING = 3
 _WIDEST_IMAGE_PX = 860
@@ -98,8 +98,10 @@ class _Manual(QTextBrowser):
 
 
 class ManualViewer(QDialog):
-    def __init__(self, parent: Any, page: str) -> None:
+    def __init__(self, parent: Any, topic: str) -> None:
+        """`topic` is a page, and perhaps a # and one of its headings."""
         super().__init__(parent)
+        page, _, self._heading = topic.partition("#")
         self.setWindowTitle(tr("Astro Azimuth manual"))
         self.browser = _Manual()
         self.browser.setSource(QUrl.fromLocalFile(str(shipped("docs") / page)))
@@ -111,6 +113,18 @@ class ManualViewer(QDialog):
         self.setLayout(column(self.browser, buttons))
         self.resize(940, 680)
 
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        block, heading, self._heading = self.browser.document().begin(), self._heading, ""
+        while heading and block.isValid():
+            if block.blockFormat().headingLevel() > 1 and block.text() == heading:
+                layout = self.browser.document().documentLayout()
+                layout.documentSize()  # lays out the whole page now
+                self.browser.verticalScrollBar().setValue(
+                    int(layout.blockBoundingRect(block).top())
+                )
+            block = block.next()
+
 
 def show_manual(parent: Any, page: str) -> None:
     viewer = ManualViewer(parent, page)
@@ -121,6 +135,7 @@ def show_manual(parent: Any, page: str) -> None:
 def help_button(dock: Any, page: str) -> Any:
     button = tool_button(tr("Help"), "/mActionHelpContents.svg", lambda: show_manual(dock, page))
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+    on_key(dock, "F1", button.click)
     return button
 
 
@@ -130,6 +145,7 @@ def finish_dialog(
     """Gives it a Help button, and the size that its user last gave it."""
     buttons.addButton(QDialogButtonBox.StandardButton.Help)
     buttons.helpRequested.connect(lambda: show_manual(dialog, page))
+    on_key(dialog, "F1", lambda: show_manual(dialog, page))
     dialog.resize(width, height)
     dialog.setObjectName(f"AstroAzimuth{key or type(dialog).__name__}")
     QgsGui.enableAutoGeometryRestore(dialog)

@@ -75,7 +75,7 @@ class VisitDialog(QDialog):
         self.buttons.accepted.connect(self.save)
         self.buttons.rejected.connect(self.reject)
         self.setLayout(column(form, self.status, self.buttons))
-        finish_dialog(self, self.buttons, "inventory.md", 520, 340)
+        finish_dialog(self, self.buttons, "inventory.md#Find, visit and print", 520, 340)
 
     def save(self) -> None:
         day, picture = self.date.date().toString(Qt.DateFormat.ISODate), self.photograph.filePath()

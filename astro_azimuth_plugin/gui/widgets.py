@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QByteArray, QLocale, QRectF, QSize, Qt
-from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtCore import QByteArray, QEvent, QLocale, QObject, QRectF, QSize, Qt
+from qgis.PyQt.QtGui import QKeySequence, QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
@@ -25,6 +25,7 @@ from ..formats.documents import Block, Figure
 from ..formats.rendering import fragment_html
 from ..messages import InputError, tr
 from ..preferences import angle_style, recall, remember
+from ..qgis_compat import pressed_keys
 
 
 def _filled(layout: Any, items: Sequence[Any]) -> Any:
@@ -87,6 +88,26 @@ def tool_button(label: str, theme_icon: str, act: Callable[[], object] | None = 
     else:
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
+
+
+class _Key(QObject):
+    def __init__(self, widget: Any, keys: str, act: Callable[[], object]) -> None:
+        super().__init__(widget)
+        self._keys, self._act = QKeySequence(keys), act
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        kinds = QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress
+        if event.type() not in kinds or pressed_keys(event) != self._keys:
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            self._act()
+        return True
+
+
+def on_key(widget: Any, keys: str, act: Callable[[], object]) -> None:
+    """While the focus is within the widget. A QShortcut would clash with QGIS's own."""
+    widget.installEventFilter(_Key(widget, keys, act))
 
 
 def ask_for_file(parent: Any, title: str, name: str, *suffixes: str) -> Path | None:

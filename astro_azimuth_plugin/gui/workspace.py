@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,10 @@ _STATION_SCALE = 2500
 def _key(location: Location) -> str:
     """It stays the same when a project and its register are moved together."""
     return location.name if isinstance(location, Path) else str(location)
+
+
+def _usual_crs(register: Register) -> Any:
+    return crs_of(register.grid_crs or register.datum.geographic_crs)
 
 
 class Workspace(QObject):
@@ -147,15 +151,18 @@ class Workspace(QObject):
         self._told = {entry["fid"] for entry in entries}
 
     def open(self, register: Register) -> None:
-        is_first = not self.project.mapLayers()
+        """The map takes the register's CRS, unless the user has chosen one."""
+        is_ours = self.register and self.project.crs() == _usual_crs(self.register)
+        follows = is_ours or not self.project.mapLayers()
+        self.hush()
         self._take(register)
         self.project.writeEntry(_SCOPE, "register", _key(register.location))
         self.show_theme("azimuths")
         self.refresh()
         # QGIS gives an empty project the CRS of its first layer, and would do it later.
         self.iface.layerTreeCanvasBridge().setCanvasLayers()
-        if is_first and register.grid_crs:
-            self.project.setCrs(crs_of(register.grid_crs))
+        if follows:
+            self.project.setCrs(_usual_crs(register))
         self.zoom_to()
 
     def show_theme(self, table: str) -> None:
@@ -229,6 +236,13 @@ class Workspace(QObject):
     def say(self, text: str, level: Any = Qgis.MessageLevel.Success) -> None:
         seconds = 8 if level == Qgis.MessageLevel.Success else 0
         self.iface.messageBar().pushMessage(TITLE, escape(text, quote=False), level, seconds)
+
+    def hush(self, text: str | None = None) -> None:
+        """Takes back this message, or else all of ours."""
+        bar = self.iface.messageBar()
+        for item in bar.items():
+            if item.title() == TITLE and text in (None, unescape(item.text())):
+                bar.popWidget(item)
 
     def complain(self, error: InputError | str) -> None:
         self.say(str(error), Qgis.MessageLevel.Warning)

@@ -97,7 +97,7 @@ def _main_jobs() -> Iterator[Job]:
             ),
         ),
         draws="ties",
-        help_page="ties.md",
+        help_page="ties.md#Eccentric tie",
         picks=(("eccentric", tr("Eccentric mark")), ("centre", tr("Centre"))),
         group=tr("Ties"),
         uses_azimuths=True,
@@ -117,11 +117,20 @@ def _main_jobs() -> Iterator[Job]:
             *_line_options()[:2],
         ),
         draws="azimuths",
-        help_page="ties.md",
+        help_page="ties.md#Reduction to centre",
         picks=(("station", tr("Instrument at")), ("centre", tr("Its centre"))),
         group=tr("Ties"),
         uses_azimuths=True,
     )
+
+
+_SOURCE_HEADINGS = {
+    "gnss": "GNSS pair",
+    "gyro": "Gyrotheodolite",
+    "published": "Published azimuth",
+    "compare": "Compare azimuths",
+    "convert": "Convert between norths",
+}
 
 
 def _azimuth_jobs() -> Iterator[Job]:
@@ -133,7 +142,7 @@ def _azimuth_jobs() -> Iterator[Job]:
             table_title=table_title,
             options=(*options, *_line_options()),
             draws="" if key in ("compare", "convert") else "azimuths",
-            help_page="sources.md",
+            help_page=f"sources.md#{_SOURCE_HEADINGS[key]}",
             picks=_line_picks()[: 1 if key == "convert" else 2],
             group=tr("Other azimuths"),
             uses_azimuths=key == "compare",
@@ -224,7 +233,7 @@ def _laplace_jobs() -> Iterator[Job]:
             Option("weights", tr("Weights"), Takes.CHOICE, "", "husti", weights),
         ),
         draws="azimuths",
-        help_page="laplace.md",
+        help_page="laplace.md#Black's method",
         picks=_line_picks()[:1],
         group=group,
     )
@@ -238,7 +247,7 @@ def _laplace_jobs() -> Iterator[Job]:
         table_title=tr("Nights"),
         options=_line_options(),
         draws="azimuths",
-        help_page="laplace.md",
+        help_page="laplace.md#Combine nights",
         picks=_line_picks(),
         group=group,
         uses_azimuths=True,
@@ -259,7 +268,7 @@ def _laplace_jobs() -> Iterator[Job]:
             Option("local_model", tr("The model is for this local datum"), Takes.FLAG),
         ),
         draws="deflections",
-        help_page="laplace.md",
+        help_page="laplace.md#Deflections of the vertical",
         group=group,
         needs_table=False,
     )
@@ -286,7 +295,7 @@ def _laplace_jobs() -> Iterator[Job]:
             bare_angles_option(),
         ),
         draws="misclosures",
-        help_page="laplace.md",
+        help_page="laplace.md#Laplace misclosures",
         group=group,
         needs_table=False,
         uses_azimuths=True,

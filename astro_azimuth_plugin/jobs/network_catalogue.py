@@ -70,7 +70,7 @@ def network_jobs() -> Iterator[Job]:
         table_title=tr("Observations"),
         options=_adjust_options(),
         draws="network_stations",
-        help_page="network.md",
+        help_page="network.md#Adjust the network",
         group=group,
         needs_table=False,
         uses_azimuths=True,
@@ -91,6 +91,6 @@ def network_jobs() -> Iterator[Job]:
             date_order_option(),
         ),
         draws="",
-        help_page="network.md",
+        help_page="network.md#Space directions",
         group=group,
     )

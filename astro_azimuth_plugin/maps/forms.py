@@ -12,9 +12,9 @@ from qgis.core import (
     QgsFieldConstraints,
 )
 
-from ..geodesy.stations import Condition, word_for
+from ..geodesy.stations import SEE_NOTE, Condition, word_for
 from ..messages import tr
-from ..qgis_compat import field_of
+from ..qgis_compat import field_of, show_as_tab
 from .symbols import angle_expression
 
 _LIMITS = {
@@ -79,9 +79,8 @@ def _hide_bookkeeping(layer: Any) -> None:
 
 def _widget(name: str) -> Any:
     if name == "condition":
-        return QgsEditorWidgetSetup(
-            "ValueMap", {"map": [{word_for(each.value): each.value} for each in Condition]}
-        )
+        values = [*(each.value for each in Condition), SEE_NOTE]
+        return QgsEditorWidgetSetup("ValueMap", {"map": [{word_for(own): own} for own in values]})
     return QgsEditorWidgetSetup("TextEdit", {"IsMultiline": name == "description"})
 
 
@@ -98,12 +97,16 @@ def station_form(layer: Any) -> None:
             layer.setFieldAlias(index, label)
             layer.setEditorWidgetSetup(index, _widget(name))
             group.addChildElement(QgsAttributeEditorField(name, index, group))
+        show_as_tab(group)
         form.addTab(group)
     layer.setEditFormConfig(form)
     for name, (low, high) in _LIMITS.items():
         check = f'"{name}" IS NULL OR ("{name}" >= {low} AND "{name}" <= {high})'
         hint = tr("From {low} to {high}", low=low, high=high)
         layer.setConstraintExpression(layer.fields().indexOf(name), check, hint)
+    is_date = "coalesce(last_visit, '') ~ '^([0-9]{4}(-[01][0-9](-[0-3][0-9])?)?)?$'"
+    hint = tr("Such as 2024, 2024-06 or 2024-06-21")
+    layer.setConstraintExpression(layer.fields().indexOf("last_visit"), is_date, hint)
     not_null = QgsFieldConstraints.Constraint.ConstraintNotNull
     layer.setFieldConstraint(layer.fields().indexOf("name"), not_null)
     layer.setDisplayExpression('"name"')

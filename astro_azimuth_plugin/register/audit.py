@@ -14,6 +14,8 @@ from .import_plan import likely_duplicates
 from .running import Snapshot
 from .schema import OBSERVATIONS, RESULT_INPUTS, TIES
 
+_MOST_STRAYS = 20
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -25,7 +27,15 @@ class Finding:
 
 
 def audit(snapshot: Snapshot) -> list[Finding]:
-    checks = (_conflicts, _results, _disagreements, _destroyed_in_use, _orphans, _duplicates)
+    checks = (
+        _conflicts,
+        _results,
+        _disagreements,
+        _destroyed_in_use,
+        _orphans,
+        _strays,
+        _duplicates,
+    )
     return [finding for check in checks for finding in check(snapshot)]
 
 
@@ -110,6 +120,14 @@ def _orphans(snapshot: Snapshot) -> Iterator[Finding]:
     storage, stations = snapshot.register.storage, snapshot.survey.stations
     links = [(each.station, each.mark) for each in snapshot.survey.azimuths]
     tied = [(tie["eccentric"], tie["centre"]) for tie in storage.read(TIES)]
+    # After a station is renamed, only the observations have its new name until they are recomputed.
+    for table, pairs, ends in (
+        ("published_azimuths", links, ("station", "mark")),
+        ("tie_observations", tied, ("eccentric", "centre")),
+    ):
+        pairs += [
+            (row[ends[0]], row[ends[1]]) for row in storage.read(OBSERVATIONS[table], fields=ends)
+        ]
     for sight in storage.read(OBSERVATIONS["eccentric_sights"]):
         tied += [(sight["station"], sight["centre"]), (sight["target"], sight["target_centre"])]
 
@@ -125,6 +143,13 @@ def _orphans(snapshot: Snapshot) -> Iterator[Finding]:
     for station in stations:
         if station.kind in belonging and name_key(station.name) not in belonging[station.kind]:
             yield Finding(tr("Orphan"), station.name, texts[station.kind], station)
+
+
+def _strays(snapshot: Snapshot) -> Iterator[Finding]:
+    """Where there are many, the register simply reaches beyond its grid."""
+    strays, advice = snapshot.register.strays(snapshot.stored)
+    for station in strays if len(strays) <= _MOST_STRAYS else ():
+        yield Finding(tr("Position"), station.name, advice, station)
 
 
 def _duplicates(snapshot: Snapshot) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from ..geodesy.datum import Datum, same_datum
 from ..geodesy.frames import is_frame_of, sigma_between_m
 from ..geodesy.neighbours import close_pairs, distance_m
 from ..geodesy.stations import Station, name_key
-from ..messages import InputError, Severity, tr
+from ..messages import InputError, Notice, Severity, tr
 from .reference_objects import FROM_REFERENCE, reference_mark
 from .stations import geodetic_record, merged
 
@@ -35,6 +35,7 @@ class Plan:
     skipped: list[tuple[Station, str]] = field(default_factory=list)
     unchanged: int = 0
     duplicates: list[tuple[Station, Station, str]] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     accepted: set[str] = field(default_factory=set)
     """The identifiers whose datasheets were taken in."""
 
@@ -68,6 +69,7 @@ class Plan:
             ),
         ]
         blocks: list[Block] = [Paragraph(str(self))] if self.intake.stations else []
+        blocks += self.notices
         for title, headers, rows in lists:
             blocks += [Heading(title, 3), Grid([tr("Station"), *headers], rows)] if rows else []
         return blocks

@@ -15,7 +15,7 @@ from ..geodesy.datum import Datum
 from ..geodesy.stations import Station, name_key, qualified
 from ..jobs.options import Settings
 from ..jobs.outcome import fingerprint
-from ..messages import Progress, no_progress, part_of
+from ..messages import Notice, Progress, list_names, no_progress, part_of
 from .import_plan import Plan, plan_import
 from .reference_objects import reference_lines
 from .register import Register
@@ -39,9 +39,14 @@ def preview(
         for old in (register.storage.read(SUPERSEDED) if has_sheets else ())
     }
     stored = stored_stations(register) if stored is None else stored
-    return plan_import(
+    plan = plan_import(
         intake, datum, stored, register.datum, bool(settings.get("mix_nad83")), retired
     )
+    strays, advice = register.strays([*plan.added, *(new for _, new in plan.changed)])
+    if strays:
+        names = list_names([station.name for station in strays])
+        plan.notices.append(Notice("outside-area", f"{names}: {advice}"))
+    return plan
 
 
 @without_collection()

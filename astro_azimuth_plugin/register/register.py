@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Union
 
+import numpy as np
+
 from ..geodesy.datum import Datum, datum_of
+from ..geodesy.projections import area_check
+from ..geodesy.stations import Station
 from ..maps.shapes import Display
 from ..messages import InputError, tr
 from .geopackage import GeoPackage
@@ -77,6 +82,17 @@ class Register:
     def usual_datum(self) -> Datum:
         """That of a table of stations with no CRS of its own, which may then have eastings."""
         return datum_of(self.grid_crs) if self.grid_crs else self.datum
+
+    def strays(self, stations: Sequence[Station]) -> tuple[list[Station], str]:
+        """Those outside the area of its grid, or else of its datum, and what to say of them."""
+        positions_deg = np.array([station.position_deg for station in stations])
+        name, is_outside = area_check(self.grid_crs or self.datum.crs, positions_deg)
+        advice = tr(
+            "Outside the area of {crs}. Check the sign of the longitude, and that the two "
+            "coordinates are not swapped.",
+            crs=name,
+        )
+        return [stations[at] for at in np.flatnonzero(is_outside)], advice
 
     @property
     def display(self) -> Display:

@@ -26,7 +26,7 @@ from ..formats.documents import (
 from ..geodesy.azimuths import Azimuth
 from ..geodesy.datum import geodesic_between
 from ..geodesy.deflection import known_deflections
-from ..geodesy.projections import grid_points, utm_of
+from ..geodesy.projections import area_check, grid_points, utm_of
 from ..geodesy.stations import Station, name_key, word_for
 from ..jobs.orienting import describe
 from ..jobs.outcome import Survey
@@ -146,11 +146,17 @@ def _grid_facts(register: Register, stations: Sequence[Station]) -> list[list[li
     for grid_crs, chosen in by_grid.items():
         latitude_deg, longitude_deg = np.array([stations[at].position_deg for at in chosen]).T
         grid = grid_points(register.datum, grid_crs, latitude_deg, longitude_deg)
+        is_outside = area_check(grid_crs, np.column_stack([latitude_deg, longitude_deg]))[1]
         for index, at in enumerate(chosen):
             if not np.isfinite(grid.scale[index]):
                 continue
             facts[at] = [
-                [tr("Grid"), grid.name],
+                [
+                    tr("Grid"),
+                    tr("{grid}, far outside its area", grid=grid.name)
+                    if is_outside[index]
+                    else grid.name,
+                ],
                 [tr("Easting"), number(grid.easting[index], 3, f" {grid.unit}")],
                 [tr("Northing"), number(grid.northing[index], 3, f" {grid.unit}")],
                 [tr("Convergence γ"), angle(grid.convergence_deg[index], decimals=1)],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -26,6 +27,7 @@ from .station_pages import (
 
 MOST_SHEETS = 2000
 _MOST_LINES = 14
+_PREAMBLE = re.compile(r"^RECOVERY NOTE BY .{1,60}? \d{4}( \(\w+\))? ")
 _LETTERS_ACROSS, _DESCRIPTION_LINES = 112, 17
 
 
@@ -52,6 +54,23 @@ def _at_most(lines: list[str]) -> str:
     return "\n".join(lines[:_MOST_LINES] + [tr("… and {count} more", count=more)] * (more > 0))
 
 
+def _history_lines(page: Page, style: AngleStyle) -> list[str]:
+    """The latest notes get the most room."""
+    lines = []
+    for visit, most in zip(page.visits[::-1], (4, 3, 2, 1, 1, 1, 1, 1)):
+        note = _PREAMBLE.sub("", visit["note"] or "")
+        text = ": ".join(filter(None, (visit_title(visit), note)))
+        lines += textwrap.wrap(
+            text, _LETTERS_ACROSS, subsequent_indent="    ", max_lines=most, placeholder=" …"
+        )
+    for row in superseded_rows(page)[:3]:
+        lines.append(
+            tr("Superseded: {position}", position=" ".join(shown(cell, style) for cell in row))
+        )
+    earlier = (f"{each.superseded[:10]}: {each.difference}" for each in page.versions)
+    return lines + [_shortened(line, _LETTERS_ACROSS) for line in earlier]
+
+
 def _sheet(page: Page, style: AngleStyle) -> Sheet:
     marks: list[Sequence[Cell]] = [azimuth_headers(), *azimuth_rows(page), *_tie_rows(page)]
     columns = {
@@ -62,21 +81,17 @@ def _sheet(page: Page, style: AngleStyle) -> Sheet:
     }
     if len(marks) > _MOST_LINES + 1:
         columns["mark"] += "\n" + tr("… and {count} more", count=len(marks) - _MOST_LINES - 1)
-    history = [
-        ": ".join(filter(None, (visit_title(visit), visit["note"])))
-        for visit in page.visits[::-1][:8]
-    ]
-    history += [" ".join(shown(cell, style) for cell in row) for row in superseded_rows(page)[:3]]
-    history += [f"{each.superseded[:10]}: {each.difference}" for each in page.versions]
     texts = {
         **columns,
         "name": page.station.name,
         "coordinates": "\n".join(
             f"{row[0]}: {_shortened(shown(row[1], style), 90)}" for row in page.facts
         ),
-        "history": _at_most([_shortened(line, _LETTERS_ACROSS) for line in history]),
-        "description": _shortened(
-            page.station.particulars.description, _LETTERS_ACROSS * _DESCRIPTION_LINES
+        "history": _at_most(_history_lines(page, style)),
+        "description": textwrap.shorten(
+            page.station.particulars.description,
+            _LETTERS_ACROSS * _DESCRIPTION_LINES,
+            placeholder=" … " + tr("(the station's page has the rest)"),
         ),
         "sketch": f"base64:{svg_base64(marks_sketch(page))}",
     }

@@ -11,8 +11,10 @@ from support import EXAMPLES, THIRD_PARTY, degrees, gap, run, third_party
 
 from astro_azimuth_plugin import api
 from astro_azimuth_plugin.formats.bulk import Bulk
+from astro_azimuth_plugin.formats.inventory_files import all_errors, table_intake
 from astro_azimuth_plugin.formats.numbers import METRES
-from astro_azimuth_plugin.formats.rows import Rows
+from astro_azimuth_plugin.formats.rows import Rows, Spelling
+from astro_azimuth_plugin.formats.station_table import station_layout
 from astro_azimuth_plugin.formats.tables import Table
 from astro_azimuth_plugin.geodesy.datum import datum_of
 from astro_azimuth_plugin.geodesy.projections import grid_points
@@ -72,7 +74,7 @@ def test_a_county_is_many_sheets_and_one_with_no_position_is_named(tmp_path):
 
 def test_a_later_note_with_no_condition_leaves_a_good_mark_in_doubt(tmp_path):
     text = SHEET.replace(" ZZ0001  HISTORY     - 19990504 POOR             SIM\n", "")
-    assert read_text(tmp_path, text)["stations"][0]["condition"] is None
+    assert read_text(tmp_path, text)["stations"][0]["condition"] == "see note"
 
 
 def test_fy3210_gives_its_printed_values_and_grid_azimuths():
@@ -223,3 +225,24 @@ def test_a_column_read_at_once_is_what_its_rows_give(cells):
         (lambda: bulk.names("x"), lambda row: row.name("x")),
     ):
         assert outcome(at_once) == outcome(lambda by_row=by_row: [by_row(row) for row in rows])
+
+
+def test_every_bad_row_of_a_table_is_listed_and_a_month_is_a_date():
+    rows = [
+        {"Pt No": name, "lat": latitude, "lon": "-80 00 00", "last visit": day}
+        for name, latitude, day in (
+            ("A", "40 00 00", "31 Feb 2015"),
+            ("B", "40 00 00", "Mar 2015"),
+            ("C", "95 00 00", ""),
+        )
+    ]
+    found = []
+    errors = all_errors(
+        api._table(rows, station_layout(), None),
+        lambda table: found.extend(table_intake(table, datum_of(None), Spelling()).stations),
+    )
+    assert [(each.place.row, each.place.column) for each in errors] == [
+        (1, "last visit"),
+        (3, "lat"),
+    ]
+    assert [(each.name, each.particulars.last_visit) for each in found] == [("B", "2015-03")]

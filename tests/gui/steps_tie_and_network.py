@@ -47,6 +47,11 @@ def guided_tie(app):
     guide = app.click("guide")
     guide.centre.setText("NEW")
     guide.mark.set_name("SIM GNSS")
+    assert guide.fields["longitude"].text() == "79°46′16.4442000″ W"
+    guide.fields["longitude"].setText("79 46 16.4442")
+    guide.proceed()
+    assert "sign of the longitude" in guide.status.text()
+    guide.fields["longitude"].setText("79°46′16.4442000″ W")
     guide.proceed()
     shot = app.menu.windows.dialogs["reduce"]
     assert shot.pickers["station"].name() == "SIM GNSS"
@@ -60,7 +65,7 @@ def guided_tie(app):
     app.settle()
     assert tie.preview.bands, tie.messages.toPlainText()
     assert "25.500 m" in tie.figure.figure.svg
-    tie.save_button.click()
+    QTest.keyClick(tie.editor.view, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
     app.settle()
     tie.close()
     (line,) = layer("Ties").getFeatures("centre = 'NEW'")

@@ -69,7 +69,7 @@ def test_the_datum_defect_is_found_and_counted(kinds, options, defect):
     assert sum(each["redundancy"] for each in result["observations"]) == pytest.approx(
         result["dof"], abs=1e-3
     )
-    assert warns(result, "Nothing holds") == (defect > 0 and "datum" not in options)
+    assert warns(result, "is open in") == (defect > 0 and "datum" not in options)
 
 
 def test_parts_that_nothing_joins_have_a_defect_each():

@@ -77,8 +77,8 @@ def _datum(solved: Solved) -> Iterator[Notice]:
     is_split |= sum("height" in part.parts for part in defect) > 1
     for part in defect[:6] if is_split or not is_asked else ():
         text = tr(
-            "Nothing holds the {parts} of {names}. That is kept as in the starting coordinates, by "
-            "inner constraints, and the ellipses leave its error out.",
+            "The datum of {names} is open in: {parts}. Inner constraints keep it as in the "
+            "starting coordinates, and the ellipses leave its error out.",
             parts=", ".join(part_names()[name] for name in part.parts),
             names=list_names([names[at] for at in part.stations], 3),
         )
