@@ -10,6 +10,7 @@ from .angles import ARCSEC_PER_RAD
 from .epochs import Epochs
 from .timescales import DAY_S, MJD_TO_JD, timescale
 
+_IN_CACHE = 4096
 _J2000_MJD = 51544.5
 _EXTRA_TURNS_PER_DAY = 0.00273781191135448
 ROTATION_RAD_PER_S = 2 * np.pi * (1 + _EXTRA_TURNS_PER_DAY) / DAY_S
@@ -26,13 +27,17 @@ def _interpolate(
     below = np.floor(mjd / step_days)
     fraction = mjd / step_days - below
     nodes = np.unique(np.add.outer(np.unique(below), offsets))
-    values = function(nodes * step_days)
+    values = np.ascontiguousarray(function(nodes * step_days))
     first = np.searchsorted(nodes, below + offsets[0])
     total = np.zeros((len(values), len(mjd)))
-    for index, offset in enumerate(offsets):
-        others = offsets[offsets != offset]
-        weight = np.prod([(fraction - other) / (offset - other) for other in others], axis=0)
-        total += weight * values[:, first + index]
+    for start in range(0, len(mjd), _IN_CACHE):
+        part = slice(start, start + _IN_CACHE)
+        gaps = fraction[part] - offsets[:, None]
+        for index, offset in enumerate(offsets):
+            others = offsets != offset
+            term = values.take(first[part] + index, axis=1)
+            term *= gaps[others].prod(axis=0) / (offset - offsets[others]).prod()
+            total[:, part] += term
     return total
 
 
