@@ -41,6 +41,7 @@ class Cluster:
 
     def start(self):
         options = f"-F -h 127.0.0.1 -p {self.port} -k '' -c jit=off"
+        options += " -c shared_preload_libraries=postgis-3"  # or each connection would load it
         self._call("pg_ctl", "start", "-w", "-l", "log", "-o", options)
 
     def stop(self):

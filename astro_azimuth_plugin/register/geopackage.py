@@ -111,18 +111,7 @@ class GeoPackage(Storage):
     def layer(self, table_name: str, for_project: bool = False) -> Any:
         path = self.path if for_project else _own_spelling(self.path)
         source = f"{path}|layername={table_name}"
-        layer = open_layer(source, table_name, "ogr", for_project, self.place)
-        getattr(_thread, "kept", []).append(layer)
-        return layer
-
-    @contextmanager
-    def kept_open(self) -> Iterator[None]:
-        """QGIS closes the file when any layer goes, and opening it is most of a small read."""
-        _thread.kept = []
-        try:
-            yield
-        finally:
-            del _thread.kept
+        return open_layer(source, table_name, "ogr", for_project, self.place)
 
     def _select(self, query: str, column: str) -> list[Any]:
         layer = self.layer(SETTINGS.name)

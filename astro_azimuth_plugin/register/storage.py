@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
@@ -19,6 +20,8 @@ from .sql.dialects import Dialect
 from .sql.triggers import renames
 
 Record = dict[str, Any]
+
+_thread = threading.local()
 
 
 class OvertakenError(InputError):
@@ -40,6 +43,7 @@ def open_layer(source: str, table_name: str, provider: str, is_styled: bool, pla
             table=table_name,
         )
         raise InputError(cause, place)
+    getattr(_thread, "kept", []).append(layer)
     return layer
 
 
@@ -73,9 +77,14 @@ class Storage(ABC):
         `since` is the stamp at which the values behind these writes were read.
         """
 
-    def kept_open(self) -> AbstractContextManager[None]:
-        """Round a run of reads, which then share a connection. It does not nest."""
-        return nullcontext()
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Round a run of reads, and not nested. QGIS would connect afresh for each of them."""
+        _thread.kept = []
+        try:
+            yield
+        finally:
+            del _thread.kept
 
     @on_main_thread
     def load_crs(self) -> None:

@@ -76,7 +76,7 @@ def test_parts_that_nothing_joins_have_a_defect_each():
     table = observed("baseline", pairs=[("A", "B"), ("C", "D"), ("D", "E")])
     result = run("adjust", table, stations(), control="A")
     assert (result["defect"], result["dof"]) == (3, 0)
-    assert warns(result, "position of C, D, E")
+    assert warns(result, "datum of C, D, E")
 
 
 def test_a_free_network_has_the_pseudo_inverse_for_its_covariance():

@@ -261,7 +261,7 @@ def test_a_later_namesake_leaves_the_first_its_lines_even_through_a_rename(empty
 def test_a_far_station_of_a_reference_objects_name_does_not_take_its_line(empty_file):
     import_file(empty_file, SHEET)
     add_stations(empty_file, [station("SIM SPIRE", 3, pid="QQ0001")])
-    assert audit(Snapshot(empty_file)) == []
+    assert [finding.kind for finding in audit(Snapshot(empty_file))] == ["Position"]
 
 
 def test_a_datasheet_undoes_neither_a_better_position_nor_the_users_own_work(empty_file, tmp_path):
