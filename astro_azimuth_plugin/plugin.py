@@ -24,7 +24,8 @@ class Plugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             bundle.add_missing_libraries()
-            messages.set_translator(translator(QgsApplication.locale()))
+            language = QgsApplication.instance().translation() or QgsApplication.locale()
+            messages.set_translator(translator(language))
             set_dispatcher(MainThread())
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
