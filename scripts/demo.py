@@ -40,7 +40,8 @@ def build():
     from astro_azimuth_plugin.formats.rendering import to_html
     from astro_azimuth_plugin.register.example import build_example
     from astro_azimuth_plugin.register.layer_sheets import crs_of
-    from astro_azimuth_plugin.register.project import add_layers, extent_of
+    from astro_azimuth_plugin.register.legend import theme_for
+    from astro_azimuth_plugin.register.project import add_layers, extent_of, show_only
     from astro_azimuth_plugin.register.results import stored_report, stored_results
 
     register, project = build_example(DEMO / "example.gpkg"), QgsProject.instance()
@@ -51,9 +52,14 @@ def build():
     blocks = [block for report in reports for block in (Heading(report.title, 1), *report.blocks)]
     write_text(DEMO / "report.html", to_html(Document("Astro Azimuth example", blocks)))
     whole = extent_of(project, register, project.crs())
-    draw(project, whole, DEMO / "map.png")
     near = [result.id for result in results if "SIM GNSS" in result.title]
-    draw(project, extent_of(project, register, project.crs(), near), DEMO / "tie.png")
+    for theme, extent, name in (
+        ("ties", extent_of(project, register, project.crs(), near), "tie.png"),
+        ("deflections", whole, "deflections.png"),
+        ("misclosures", whole, "map.png"),
+    ):
+        show_only(project, register, theme_for(theme))
+        draw(project, extent, DEMO / name)
     project.viewSettings().setDefaultViewExtent(
         QgsReferencedRectangle(whole.buffered(8000), project.crs())
     )
