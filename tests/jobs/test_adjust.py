@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from network_truth import PAIRS, SITES, observed, positions, stations, value, worst_miss_m
 from simulate_networks import grid, horizon, world_net, xyz
+from simulation import GEOD
 from support import EXAMPLES, rows_of, run, warns
 
 from astro_azimuth_plugin import api
@@ -248,6 +249,17 @@ def test_levelling_and_zenith_angles_give_a_scale_that_the_start_does_not_spoil(
     table = observed("direction", "zenith", "height_difference", "geodetic_azimuth")
     result = run("adjust", table, stations(), control="A")
     assert worst_miss_m(result) < 0.002 and warns(result, "give the scale")
+
+
+def test_a_long_ellipsoid_distance_is_the_geodesic():
+    ends = [
+        {"name": "A", "latitude": 10, "longitude": 0},
+        {"name": "B", "latitude": 37, "longitude": 3},
+    ]
+    row = {"type": "ellipsoid_distance", "station": "A", "target": "B"}
+    table = [{**row, "value": GEOD.inv(0, 10, 3, 37)[2]}]
+    (found,) = run("adjust", table, ends, control="A, B")["observations"]
+    assert abs(found["residual"]) < 1e-4
 
 
 def test_centring_widens_a_baseline_in_plan_alone():

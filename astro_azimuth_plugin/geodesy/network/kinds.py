@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import ARCSEC_PER_RAD
+from ..datum import geodesic_between
 from .ground import Ground, Horizons, along, axes_at, geocentric
 
 
@@ -151,7 +152,10 @@ def _arc(chord_m: np.ndarray, radius_m: np.ndarray, *gradients: np.ndarray) -> M
 def _ellipsoid_distance(ground: Ground, ends: Ends) -> Model:
     chord_m, at_station, at_target = _chord(ground, ends)
     turn = _norm(ground.up[ends.target] - ground.up[ends.station])
-    return _arc(chord_m, chord_m / turn, at_station, at_target)
+    start_deg, end_deg = (tuple(ground.geodetic[at, :2].T) for at in ends[:2])
+    # A circle's arc serves for the gradients, but is 17 mm out at 1,000 km.
+    length_m = geodesic_between(ground.sites.ellipsoid, start_deg, end_deg)[1]
+    return length_m, *_arc(chord_m, chord_m / turn, at_station, at_target)[1:]
 
 
 def _sea_level_distance(ground: Ground, ends: Ends) -> Model:
