@@ -57,3 +57,16 @@ def project(qgis_app):
 
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture
+def process(qgis_processing):
+    import processing
+    from qgis.core import QgsApplication
+
+    from astro_azimuth_plugin.algorithms.provider import Provider
+
+    provider = Provider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield lambda name, **parameters: processing.run(f"astro_azimuth:{name}", parameters)
+    QgsApplication.processingRegistry().removeProvider(provider)

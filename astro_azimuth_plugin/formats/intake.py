@@ -107,5 +107,5 @@ def _station_json(station: Station) -> dict[str, Any]:
         "sigma_north": station.sigma_north_m,
         "sigma_east": station.sigma_east_m,
         "sigma_up": station.sigma_up_m,
-        **{key: None if value == "" else value for key, value in vars(station.particulars).items()},
+        **station.particulars.as_record(),
     }

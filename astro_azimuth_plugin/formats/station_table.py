@@ -13,7 +13,7 @@ import numpy as np
 
 from ..geodesy.angles import wrap_180
 from ..geodesy.datum import Datum, to_geographic
-from ..geodesy.stations import NO_PARTICULARS, Condition, Kind, Particulars, Station
+from ..geodesy.stations import CORRELATIONS, NO_PARTICULARS, Condition, Kind, Particulars, Station
 from ..messages import InputError, Notice, Place, list_rows, tr
 from .bulk import Bulk, Chosen
 from .layouts import Column, Layout, header_key
@@ -46,7 +46,6 @@ _TEXTS = {
     "description": "desc",
     "note": "notes remarks",
 }
-_CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
 _PARTICULARS = frozenset(vars(NO_PARTICULARS))
 
 
@@ -87,7 +86,7 @@ def station_layout() -> Layout:
         Column("geoid_height", tr("In metres")),
         Column("datum", tr("A row on another datum than the register's is skipped")),
         *(Column(key, tr("Text"), synonyms) for key, synonyms in _TEXTS.items()),
-        *(Column(key, tr("Of the position's errors")) for key in _CORRELATIONS),
+        *(Column(key, tr("Of the position's errors")) for key in CORRELATIONS),
     )  # fmt: skip
     required = ("name", "latitude|northing", "longitude|easting")
     return Layout("stations", tr("Stations"), columns, required)
@@ -170,7 +169,7 @@ def _stations(rows: Rows, chosen: Chosen, positions: list[tuple[float, float]]) 
             cause, table.place(next(n for n, cells in chosen if "height" in cells), "height")
         )
     correlations = (
-        [value or 0.0 for value in bulk.quantities(key, {}, (-1, 1))] for key in _CORRELATIONS
+        [value or 0.0 for value in bulk.quantities(key, {}, (-1, 1))] for key in CORRELATIONS
     )
     kinds = ", ".join(kind.value for kind in Kind)
     return _records(
@@ -190,7 +189,7 @@ def _stations(rows: Rows, chosen: Chosen, positions: list[tuple[float, float]]) 
         astro_longitude_deg=_longitudes_deg(bulk, "astro_longitude"),
         sigma_deflection_arcsec=bulk.quantities("sigma_deflection", ARCSECONDS, (0, 300)),
         correlations=repeat((0.0, 0.0, 0.0))
-        if bulk.keys.isdisjoint(_CORRELATIONS)
+        if bulk.keys.isdisjoint(CORRELATIONS)
         else zip(*correlations),
         particulars=repeat(NO_PARTICULARS)
         if bulk.keys.isdisjoint(_PARTICULARS)

@@ -21,23 +21,24 @@ SIGMA_OTHER_NAD83_M = 0.1
 SIGMA_FIRST_NAD83_M = 1.0
 
 
-def _key(label: str) -> str:
+def frame_key(label: str) -> str:
+    """Without its epoch, letter case or punctuation."""
     return re.sub(r"\(EPOCH.*|[\W_]", "", label.upper())
 
 
 @lru_cache(maxsize=256)
 def is_frame_of(label: str, datum: Datum) -> bool:
-    key = _key(label)
+    key = frame_key(label)
     code = _CODES.get(key) or (_HARN if re.fullmatch(r"NAD83(1989|199\d|200[0-2])", key) else None)
     try:
-        return same_datum(datum_of(f"EPSG:{code}"), datum) if code else _key(datum.name) == key
+        return same_datum(datum_of(f"EPSG:{code}"), datum) if code else frame_key(datum.name) == key
     except InputError:  # an old PROJ lacks the newest frames
         return False
 
 
 def sigma_between_m(label: str, datum: Datum) -> float | None:
     """How far apart two realisations of NAD 83 may lie. None if either is something else."""
-    keys = _key(label), _key(datum.name)
+    keys = frame_key(label), frame_key(datum.name)
     # The Pacific and Mariana frames move with other plates, and lie metres from the rest.
     if not all(key.startswith("NAD83") and not re.search("[PM]A", key) for key in keys):
         return None

@@ -18,6 +18,11 @@ def surface_points_m(stations: Sequence[Station]) -> np.ndarray:
     return np.asarray(GRS80.geocentric_m(latitude_deg, longitude_deg, 0.0).T)
 
 
+def distances_from_m(position_deg: tuple[float, float], points_m: np.ndarray) -> np.ndarray:
+    """To each of some `surface_points_m`."""
+    return np.asarray(np.linalg.norm(points_m - GRS80.geocentric_m(*position_deg, 0.0), axis=1))
+
+
 def distance_m(first: Station, second: Station) -> float:
     if first.position_deg == second.position_deg:
         return 0.0

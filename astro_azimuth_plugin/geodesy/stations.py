@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..messages import InputError, Place, tr
 
@@ -73,8 +73,14 @@ class Particulars:
     description: str = ""
     note: str = ""
 
+    def as_record(self) -> dict[str, Any]:
+        """With None for a blank."""
+        return {name: None if value == "" else value for name, value in vars(self).items()}
+
 
 NO_PARTICULARS = Particulars()
+CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
+"""The columns that hold `Station.correlations`, in a table and in a register."""
 
 
 @dataclass(frozen=True)

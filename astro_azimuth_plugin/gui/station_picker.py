@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDialog, QLabel, QWidget
 
-from ..geodesy.ellipsoid import GRS80
-from ..geodesy.neighbours import surface_points_m
+from ..geodesy.neighbours import distances_from_m, surface_points_m
 from ..jobs.outcome import Survey
 from ..messages import tr
 from .point_tool import PointTool
@@ -80,9 +78,7 @@ class StationPicker(QWidget):
         stations = list(self._survey.stations) if self._survey else []
         if not stations:
             return True
-        gaps_m = np.linalg.norm(
-            surface_points_m(stations) - GRS80.geocentric_m(*position_deg, 0.0), axis=1
-        )
+        gaps_m = distances_from_m(position_deg, surface_points_m(stations))
         nearest = stations[int(gaps_m.argmin())]
         is_near = self._tool.pixels_between(position_deg, nearest.position_deg) <= _REACH_PX
         if is_near:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.ellipsoid import GRS80
-from ..geodesy.neighbours import surface_points_m
+from ..geodesy.neighbours import distances_from_m, surface_points_m
 from ..geodesy.stations import Condition, Kind, Station, name_key
 
 MOST_FOUND = 500
 
-_ROUGH_M = 1.0
+_ROUGH_M = 2.0
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Query:
 def is_usable(station: Station) -> bool:
     """A control station that is thought to be there, and whose position is not a rough one."""
     is_there = station.particulars.condition not in (Condition.DESTROYED, Condition.NOT_FOUND)
-    is_precise = max(station.sigma_north_m or 0, station.sigma_east_m or 0) <= 2 * _ROUGH_M
+    is_precise = max(station.sigma_north_m or 0, station.sigma_east_m or 0) <= _ROUGH_M
     return station.kind is Kind.CONTROL and is_there and is_precise
 
 
@@ -89,9 +88,7 @@ class Catalogue:
         """Each with its distance in metres."""
 
         chosen = np.flatnonzero(self._usable & self._filtered(query))
-        distances_m = np.linalg.norm(
-            self._points_m[chosen].reshape(-1, 3) - GRS80.geocentric_m(*position_deg, 0.0), axis=1
-        )
+        distances_m = distances_from_m(position_deg, self._points_m[chosen].reshape(-1, 3))
         return [
             (self.stations[chosen[at]], float(distances_m[at]))
             for at in np.argsort(distances_m)[:most]

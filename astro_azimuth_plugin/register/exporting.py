@@ -11,7 +11,7 @@ from ..geodesy.projections import to_wgs84
 from ..geodesy.stations import Station
 from ..messages import InputError, Place, tr
 from .register import Register
-from .stations import geodetic_record, particulars_record
+from .stations import geodetic_record
 
 FORMATS = ("csv", "xlsx", "gpx", "kml")
 
@@ -43,7 +43,7 @@ def export_stations(register: Register, stations: Sequence[Station], path: Path)
 
 
 def _record(station: Station, register: Register) -> exports.Record:
-    values = {**geodetic_record(station), **particulars_record(station)}
+    values = {**geodetic_record(station), **station.particulars.as_record()}
     return {
         "name": station.name.removesuffix(f" ({station.particulars.pid})"),
         "kind": station.kind.value,

@@ -14,7 +14,7 @@ from ..messages import InputError, tr
 from .register import Register
 from .schema import HISTORY, PHOTOGRAPHS, STATIONS, VISITS
 from .sql import GEOMETRY
-from .stations import geodetic_record, particulars_record
+from .stations import geodetic_record
 from .storage import Record
 
 MOST_PHOTOGRAPH_BYTES = 5_000_000
@@ -69,7 +69,7 @@ def earlier_versions(
     table = STATIONS[station.kind].name
     if records is None:
         records = register.storage.read(HISTORY, {"layer": table, "feature": _fid(station)})
-    now = {**geodetic_record(station), **particulars_record(station)}
+    now = {**geodetic_record(station), **station.particulars.as_record()}
     versions = []
     for record in reversed(records):
         values, position_deg = json.loads(record["old_values"]), record[GEOMETRY]

@@ -277,9 +277,10 @@ def station_page(register: Register, survey: Survey, station: Station) -> Docume
             Heading(visit_title(visit), 3),
             *map(Paragraph, filter(None, (visit["note"] or "").split("\n"))),
         ]
-    for photograph in register.storage.read(PHOTOGRAPHS):
-        if photograph["station"] in keys_of(station):
-            blocks.append(Figure(svg.photograph(photograph["jpeg"]), photograph["date"]))
+    owners = register.storage.read(PHOTOGRAPHS, fields=["station"])
+    own = [each["fid"] for each in owners if each["station"] in keys_of(station)]
+    for photograph in register.storage.read(PHOTOGRAPHS, {"fid": own}):
+        blocks.append(Figure(svg.photograph(photograph["jpeg"]), photograph["date"]))
     return Document(station.name, blocks)
 
 

@@ -9,6 +9,7 @@ from operator import attrgetter
 
 from ..formats.bulk import without_collection
 from ..geodesy.stations import (
+    CORRELATIONS,
     NO_PARTICULARS,
     Condition,
     Kind,
@@ -37,7 +38,6 @@ _ATTRIBUTES = {
     "astro_longitude": "astro_longitude_deg",
     "sigma_deflection": "sigma_deflection_arcsec",
 }
-_CORRELATIONS = ("correlation_ne", "correlation_nu", "correlation_eu")
 _PARTICULARS = tuple(vars(NO_PARTICULARS))
 _OF_THE_POSITION = ("sigma_north_m", "sigma_east_m", "sigma_up_m", "correlations", "computed_by")
 _SAME_PLACE_DEG = 1e-10
@@ -72,7 +72,7 @@ def read_stations(register: Register) -> StationIndex:
 
 
 def _station(record: Record, kind: Kind, place: Place) -> Station:
-    north_east, north_up, east_up = (record[name] or 0.0 for name in _CORRELATIONS)
+    north_east, north_up, east_up = (record[name] or 0.0 for name in CORRELATIONS)
     known = {name: record[name] for name in _PARTICULARS if record[name] is not None}
     return Station(
         record["name"].strip(),
@@ -91,14 +91,8 @@ def geodetic_record(station: Station) -> Record:
     """The values on which a computation may depend."""
     return {
         **{name: getattr(station, attribute) for name, attribute in _ATTRIBUTES.items()},
-        **{name: value or None for name, value in zip(_CORRELATIONS, station.correlations)},
+        **{name: value or None for name, value in zip(CORRELATIONS, station.correlations)},
         "computed_by": station.computed_by or None,
-    }
-
-
-def particulars_record(station: Station) -> Record:
-    return {
-        name: None if value == "" else value for name, value in vars(station.particulars).items()
     }
 
 
@@ -111,7 +105,7 @@ def _columns(stations: Sequence[Station]) -> dict[str, Sequence[object]]:
         "name": [station.name for station in stations],
         "computed_by": [station.computed_by for station in stations],
     }
-    for name, values in zip(_CORRELATIONS, zip(*(station.correlations for station in stations))):
+    for name, values in zip(CORRELATIONS, zip(*(station.correlations for station in stations))):
         columns[name] = [value or None for value in values] if any(values) else [None]
     given = {
         name: [None if value == "" else value for value in values]
@@ -168,7 +162,7 @@ def merged(old: Station, new: Station) -> Station:
 
 def update_station(writes: Writes, station: Station, **more: object) -> None:
     """It was read from the register. Its name is changed only through `more`."""
-    values = {**geodetic_record(station), **particulars_record(station), **more}
+    values = {**geodetic_record(station), **station.particulars.as_record(), **more}
     values[GEOMETRY] = point_wkb(station.position_deg)
     writes.update(STATIONS[station.kind], values, fid=station.place and station.place.row)
 

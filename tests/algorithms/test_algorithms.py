@@ -1,25 +1,14 @@
 import json
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
 from support import HAMILTON, PUBLISHED, SUMMIT_GEODETIC, change, gap, query
 
 from astro_azimuth_plugin import messages
-from astro_azimuth_plugin.algorithms.provider import Provider
 from astro_azimuth_plugin.register.register import Register
 from astro_azimuth_plugin.translations import translator
 
 BOOK, STATIONS = str(HAMILTON / "fieldbook.csv"), str(HAMILTON / "stations.csv")
-
-
-@pytest.fixture
-def process(qgis_processing):
-    import processing
-
-    provider = Provider()
-    QgsApplication.processingRegistry().addProvider(provider)
-    yield lambda name, **parameters: processing.run(f"astro_azimuth:{name}", parameters)
-    QgsApplication.processingRegistry().removeProvider(provider)
 
 
 def test_the_main_job_runs_on_files_and_gives_a_layer_a_report_and_json(process, tmp_path):

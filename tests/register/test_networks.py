@@ -3,7 +3,6 @@ import json
 import numpy as np
 import pytest
 from network_truth import PAIRS, SITES, TRUTH, observed, stations, value, worst_miss_m
-from qgis.core import QgsApplication
 from support import (
     EXAMPLES,
     THIRD_PARTY,
@@ -19,7 +18,6 @@ from support import (
 )
 
 from astro_azimuth_plugin import api
-from astro_azimuth_plugin.algorithms.provider import Provider
 from astro_azimuth_plugin.formats.inventory_files import read_intake
 from astro_azimuth_plugin.formats.tables import Table
 from astro_azimuth_plugin.jobs import all_jobs
@@ -225,16 +223,6 @@ def test_the_world_net_is_cut_at_the_date_line_and_nowhere_else(qgis_app, tmp_pa
             max(part.boundingBox().width() for part in ellipse.geometry().asGeometryCollection())
             < 90
         )
-
-
-@pytest.fixture
-def process(qgis_processing):
-    import processing
-
-    provider = Provider()
-    QgsApplication.processingRegistry().addProvider(provider)
-    yield lambda name, **parameters: processing.run(f"astro_azimuth:{name}", parameters)
-    QgsApplication.processingRegistry().removeProvider(provider)
 
 
 @pytest.mark.skipif(not THIRD_PARTY.exists(), reason="DynAdjust's files are absent")

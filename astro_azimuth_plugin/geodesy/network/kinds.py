@@ -205,7 +205,8 @@ def _off_aim(axis: int, ground: Ground, ends: Ends) -> Model:
     """Axis 0 gives δ, and 1 gives t, but varying as t cos δ, which stays sound at a pole."""
     declination_deg, hour_angle_deg = np.degrees(ends.aim.T)
     north, east, along_aim = axes_at(declination_deg, -hour_angle_deg).transpose(1, 0, 2)
-    frame = np.stack([along_aim, *(north, -east)[:: 1 - 2 * axis]], axis=1)
+    across = (north, -east) if axis == 0 else (-east, north)
+    frame = np.stack([along_aim, *across], axis=1)
     off, local_gradient = _bearing(along(frame, _sight_m(ground, ends)))
     gradient = geocentric(frame, local_gradient)
     return ends.aim[:, axis] + off, -gradient, gradient

@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.rows import Row, Rows
 from ...formats.tables import Table
 from ...geodesy.datum import DEFAULT_CRS
+from ...geodesy.frames import frame_key
 from ...geodesy.network.adjustment import Network
 from ...geodesy.network.ground import Ground, Sites
 from ...geodesy.network.kinds import CODES, LAPLACE_AZIMUTHS, Tells
@@ -21,7 +22,7 @@ from ..options import Settings
 from ..outcome import FROM_NETWORK, Survey
 from .gathering import Gathered
 from .reading import Cluster, Entry
-from .stations import control_of, frame_key, frame_notices, geoid_heights_m, member_of, named
+from .stations import control_of, frame_notices, geoid_heights_m, member_of, named
 from .weighting import weighted
 
 

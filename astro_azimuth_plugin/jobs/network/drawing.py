@@ -35,11 +35,10 @@ def lines_of(solved: Solved) -> tuple[np.ndarray, np.ndarray]:
 
 def fitting_exaggeration(solved: Solved) -> float | None:
     """A round factor at which most 95% ellipses are well short of the usual line."""
-    pairs, xyz_m = solved.quality.pairs, solved.adjustment.ground.xyz_m
     majors_m = solved.ellipses[solved.ellipses[:, 0] > 1e-7, 0]
-    if not (len(pairs) and len(majors_m)):
+    if not (len(solved.chords_m) and len(majors_m)):
         return None
-    usual_m = np.median(np.linalg.norm(xyz_m[pairs[:, 0]] - xyz_m[pairs[:, 1]], axis=1))
+    usual_m = np.median(solved.chords_m)
     fitting = usual_m / 9 / (np.percentile(majors_m, 80) * ellipse_factor(0.95))
     return svg.round_step(float(np.clip(fitting, 1, 1e7)))
 

@@ -115,8 +115,7 @@ def kinds_grid(solved: Solved) -> Grid:
 
 
 def relative_blocks(solved: Solved) -> list[Block]:
-    pairs, xyz_m, names = solved.quality.pairs, solved.adjustment.ground.xyz_m, solved.names
-    lengths_m = np.linalg.norm(xyz_m[pairs[:, 0]] - xyz_m[pairs[:, 1]], axis=1)
+    pairs, lengths_m, names = solved.quality.pairs, solved.chords_m, solved.names
     ppm = 1e6 * solved.relative_ellipses[:, 0] / lengths_m.clip(0.001)
     shown, remark = at_most(np.argsort(-ppm).tolist())
     rows: list[list[Cell]] = [

@@ -54,6 +54,12 @@ class Solved:
         return np.asarray(self.in_network & self.assembly.has_height & (is_observed | held))
 
     @cached_property
+    def chords_m(self) -> np.ndarray:
+        """One for each of `quality.pairs`."""
+        pairs, xyz_m = self.quality.pairs, self.adjustment.ground.xyz_m
+        return np.asarray(np.linalg.norm(xyz_m[pairs[:, 0]] - xyz_m[pairs[:, 1]], axis=1))
+
+    @cached_property
     def roles(self) -> list[str]:
         """Each is held, partly held, weighted or free."""
         held, is_free = self.adjustment.network.sites.held, self.adjustment.unknowns.is_free

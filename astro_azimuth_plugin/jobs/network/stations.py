@@ -15,6 +15,7 @@ from ...formats.numbers import ARCSECONDS, METRES
 from ...formats.rows import Row
 from ...geodesy.deflection import Deflection, best_deflection
 from ...geodesy.ellipsoid import local_axes
+from ...geodesy.frames import frame_key
 from ...geodesy.network.ground import geoid_height_m
 from ...geodesy.stations import Station, name_key
 from ...messages import InputError, Notice, list_names, tr
@@ -105,10 +106,6 @@ def geoid_heights_m(members: Sequence[Member], positions_deg: np.ndarray) -> np.
 
 def named(members: Sequence[Member], chosen: np.ndarray, most: int = 6) -> str:
     return list_names([members[at].station.name for at in np.flatnonzero(chosen)], most)
-
-
-def frame_key(label: str) -> str:
-    return re.sub(r"\(EPOCH.*|[\W_]", "", label.upper())
 
 
 def frame_notices(frames: Sequence[str], datum_name: str | None) -> Iterator[Notice]:

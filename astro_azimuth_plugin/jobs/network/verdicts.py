@@ -89,9 +89,8 @@ def _datum(solved: Solved) -> Iterator[Notice]:
 
 
 def _weakness(solved: Solved) -> Iterator[Notice]:
-    pairs, xyz_m = solved.quality.pairs, solved.adjustment.ground.xyz_m
-    lengths_m = np.linalg.norm(xyz_m[pairs[:, 0]] - xyz_m[pairs[:, 1]], axis=1)
-    is_weak = np.zeros(len(xyz_m), dtype=bool)
+    pairs, lengths_m = solved.quality.pairs, solved.chords_m
+    is_weak = np.zeros(len(solved.ellipses), dtype=bool)
     for ends in pairs[solved.relative_ellipses[:, 0] > _WEAK_RATIO * lengths_m.clip(10)]:
         is_weak[ends[solved.ellipses[ends, 0].argmax()]] = True
     text = tr("The observations barely fix {names}. See the ellipses.")

@@ -52,6 +52,7 @@ def weighted(
         unstated = chosen & np.isnan(sigma)
         sigma, ppm[unstated & np.isnan(ppm)] = np.where(unstated, usual_sigma, sigma), usual_ppm
     variance = (sigma + np.nan_to_num(ppm) * 1e-6 * length_m * (is_distance | is_baseline)) ** 2
+    shared = [_cluster_covariance(each, observations, ground) for each in reader.clusters]
 
     # Each end is off centre by the same σ, in any horizontal direction.
     is_centred = is_distance | observations.are("direction", "angle", *AZIMUTHS)
@@ -61,8 +62,6 @@ def weighted(
         upward = np.einsum("nei,nei->ne", gradients, ground.up[observations.ends])
         levers = (gradients**2).sum(axis=(1, 2)) - (upward**2).sum(axis=1)
         variance += is_centred * levers * settings["sigma_centring"] ** 2
-    shared = [_cluster_covariance(each, observations, ground) for each in reader.clusters]
-    if settings["sigma_centring"]:
         shared = _with_centred_baselines(
             shared, observations, reader, ground, settings["sigma_centring"]
         )
