@@ -91,20 +91,16 @@ class GuidedTie(QDialog):
         self.mark.offer(survey)
         self._show_stored()
 
-    def _stored_mark(self) -> Station | None:
-        found = self._survey.stations.named(self.mark.name()) if self._survey else []
-        return found[0] if found else None
-
     def _show_stored(self) -> None:
         """What was typed for a new mark is left alone."""
-        mark = self._stored_mark()
-        texts = _texts_of(mark) if mark else {}
+        stored = self._survey.stations.named(self.mark.name()) if self._survey else []
+        texts = _texts_of(stored[0]) if stored else {}
         for key, field in self.fields.items() if texts != self._as_stored else ():
             field.setText(texts.get(key, ""))
         self._as_stored = texts
         self.status.setText(
             tr("This mark is stored. If you change it here, the history keeps the old values.")
-            if mark
+            if stored
             else ""
         )
 
@@ -129,9 +125,9 @@ class GuidedTie(QDialog):
                 self._failed(error)
 
     def _store(self, typed: dict[str, str]) -> None:
-        register, old = self._workspace.require(), self._stored_mark()
+        register, name = self._workspace.require(), self.mark.name()
         cells = {key: as_typed(text) for key, text in typed.items()}
-        cells.update(name=self.mark.name(), kind=Kind.ECCENTRIC.value)
+        cells.update(name=name, kind=Kind.ECCENTRIC.value)
         intake = table_intake(
             Table(station_layout().title, [(1, cells)]), register.datum, Spelling()
         )
@@ -142,11 +138,14 @@ class GuidedTie(QDialog):
             return
 
         def write(_: Progress) -> None:
-            if old is None:
+            # Afresh, since the mark may have been edited while this dialog stood open.
+            snapshot = self._workspace.snapshot()
+            stored = snapshot.survey.stations.named(name)
+            if not stored:
                 import_intake(register, intake, register.datum, {})
                 return
-            with register.storage.transaction() as writes:
-                update_station(writes, merged(old, intake.stations[0]))
+            with register.storage.transaction(snapshot.stamp) as writes:
+                update_station(writes, merged(stored[0], intake.stations[0]))
 
         self.buttons.setEnabled(False)
         self._start(write, lambda _: self._stored(intake.notices))

@@ -88,6 +88,22 @@ def move_and_recompute(app):
     assert not any(result.is_stale for result in dock.results)
 
 
+def guide_keeps_what_changed_meanwhile(app):
+    guide, marks = app.click("guide"), layer("Eccentric marks")
+    guide.centre.setText("NEW")
+    guide.mark.set_name("SIM GNSS")
+    fid = next(marks.getFeatures("name = 'SIM GNSS'")).id()
+    marks.startEditing()
+    marks.changeAttributeValue(fid, marks.fields().indexOf("note"), "Cap is loose")
+    assert marks.commitChanges()
+    guide.fields["sigma_up"].setText("0.033")
+    guide.proceed()
+    app.settle()
+    app.menu.windows.dialogs["reduce"].close()
+    mark = marks.getFeature(fid)
+    assert (mark["sigma_up"], mark["note"]) == (0.033, "Cap is loose")
+
+
 def every_dialog(app):
     from astro_azimuth_plugin.jobs import all_jobs
 
@@ -106,6 +122,7 @@ def steps(app):
     misclosure_map(app)
     guided_tie(app)
     move_and_recompute(app)
+    guide_keeps_what_changed_meanwhile(app)
     every_dialog(app)
     QgsProject.instance().write(str(Path.cwd() / "project.qgz"))
     QgsProject.instance().clear()
